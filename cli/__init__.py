@@ -1,0 +1,1 @@
+"""The casevac command: one thin module for each subcommand."""

@@ -1,0 +1,1 @@
+"""What a policy is worth: the exact MDP evaluators and the simulator."""

@@ -1,0 +1,1 @@
+"""The mathematics: Pyomo models and queue formulas."""

@@ -1,0 +1,1 @@
+"""Plans turned into priorities, and priorities into actions by Algorithm 1."""

@@ -1,0 +1,1 @@
+"""Results for the eye: the terminal, figures and the HTML page."""

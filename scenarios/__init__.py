@@ -1,0 +1,1 @@
+"""The Scenario type, its readers, random instances and the bundled examples."""

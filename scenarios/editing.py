@@ -1,0 +1,159 @@
+"""Turn arrays, DataFrames and single changes into the keys of a scenario file."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .errors import InputError, listing, quoted, suggest
+from .fields import is_list
+from .quantities import name_key
+from .schema import Document, Facility, Location, Place, Travel
+from .validation import look_up
+
+_GROUP_OF = {
+    key: group
+    for group, record in (("locations", Location), ("facilities", Facility))
+    for key in record.model_fields
+    if key not in Place.model_fields
+}
+# Setting a key removes those that would contradict it.
+_DISPLACES = {
+    "discount_rate": ["half_life"],
+    "half_life": ["discount_rate"],
+    "service_rate": ["treatment_time"],
+    "treatment_time": ["service_rate"],
+    "rates": ["times", "distances", "speed", "distance_unit", "metric"],
+    "times": ["rates", "distances", "speed", "distance_unit", "metric"],
+    "distances": ["rates", "times", "metric"],
+    "speed": ["rates", "times"],
+    "distribution": ["cv"],
+    "treatment_distribution": ["treatment_cv"],
+}
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "iloc")
+
+
+def _is_labelled(axis: Any) -> bool:
+    return list(axis) != list(range(len(axis)))
+
+
+def plain(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The same keys with each DataFrame turned into lists."""
+    data = dict(keys)
+    for group in ("locations", "facilities"):
+        if _is_frame(frame := data.get(group)):
+            data[group] = _records(frame)
+    if isinstance(data.get("travel"), Mapping):
+        data["travel"] = {
+            key: _matrix(value, data) if _is_frame(value) else value
+            for key, value in data["travel"].items()
+        }
+    return data
+
+
+def _records(frame: Any) -> list[dict[str, Any]]:
+    records = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    if look_up(dict.fromkeys(frame.columns, True), "name"):
+        return list(records)
+    return [{"name": name, **row} for name, row in zip(frame.index, records, strict=True)]
+
+
+def _matrix(frame: Any, data: Mapping[str, Any]) -> Any:
+    rows, columns = (
+        [str(look_up(record, "name")) for record in data[group]] if is_list(data.get(group)) else []
+        for group in ("locations", "facilities")
+    )
+    values = frame.to_numpy()
+    if _is_labelled(frame.index):
+        values = values[_order(frame.index, rows, "travel, rows")]
+    if _is_labelled(frame.columns):
+        values = values[:, _order(frame.columns, columns, "travel, columns")]
+    return values
+
+
+def _order(labels: Iterable[object], names: Sequence[str], place: str) -> list[int]:
+    keys = [name_key(str(label)) for label in labels]
+    if astray := [quoted(name) for name in names if keys.count(name_key(name)) != 1]:
+        raise InputError(f"{place}: label exactly one with each of {listing(astray)}.")
+    return [keys.index(name_key(name)) for name in names]
+
+
+def from_columns(
+    rates: Any,
+    times: Any,
+    location_names: Iterable[str] | None,
+    facility_names: Iterable[str] | None,
+    keys: Mapping[str, Any],
+) -> dict[str, Any]:
+    """A scenario's keys from one travel matrix and per-place values."""
+    if (rates is None) == (times is None):
+        raise InputError("from_arrays: give either rates or times, a row for each location.")
+    key, matrix = ("rates", rates) if times is None else ("times", times)
+    if _is_frame(matrix):
+        axes = [list(axis) for axis in matrix.axes]
+    elif is_list(matrix) and len(matrix) and is_list(matrix[0]):
+        axes = [list(range(len(matrix))), list(range(len(matrix[0])))]
+    else:
+        raise InputError(f"{key}: give a matrix such as [[6, 2], [3, 5]], a row for each location.")
+
+    def places(given: Iterable[str] | None, axis: list[Any], word: str) -> list[dict[str, str]]:
+        default = axis if _is_labelled(axis) else [f"{word} {k + 1}" for k in axis]
+        return [{"name": name} for name in (default if given is None else given)]
+
+    data = {
+        "time_unit": "hours",
+        "locations": places(location_names, axes[0], "Site"),
+        "facilities": places(facility_names, axes[1], "Hospital"),
+        "travel": {key: matrix},
+    }
+    return changed(data, keys)
+
+
+def changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Apply each change to the part of `data` that holds its key."""
+
+    def assign(record: dict[str, Any], key: str, value: Any) -> None:
+        for rival in _DISPLACES.get(key, []):
+            if rival not in changes and record.get(rival) is not None and value is not None:
+                unchanged = isinstance(value, str) and value == record.get(key)
+                record[rival] = record[rival] if unchanged else None
+        record[key] = value
+
+    data |= plain({key: changes[key] for key in changes if key in ("locations", "facilities")})
+    for key, value in changes.items():
+        if key in _GROUP_OF:
+            records = data[_GROUP_OF[key]] = [dict(record) for record in data[_GROUP_OF[key]]]
+            for position, item in _by_position(key, value, [r["name"] for r in records]).items():
+                assign(records[position], key, item)
+        elif key in Travel.model_fields:
+            assign(data["travel"], key, value)
+        elif key not in Document.model_fields:
+            known = [*Document.model_fields, *Travel.model_fields, *_GROUP_OF]
+            raise InputError(f"unknown key {quoted(key)}. {suggest(key, known)}")
+        elif key not in ("locations", "facilities"):
+            assign(data, key, value)
+    return data
+
+
+def position_of(name: object, names: Sequence[str], place: str) -> int:
+    """Where a name stands among `names`, whatever its case and spacing."""
+    keys = [name_key(str(known)) for known in names]
+    if name_key(str(name)) not in keys:
+        raise InputError(f"{place}: nothing is named {quoted(name)}. {suggest(str(name), names)}")
+    return keys.index(name_key(str(name)))
+
+
+def _by_position(key: str, value: Any, names: Sequence[str]) -> dict[int, Any]:
+    if hasattr(value, "iloc"):
+        value = value.to_dict() if _is_labelled(value.index) else value.tolist()
+    if isinstance(value, Mapping):
+        return {position_of(name, names, key): item for name, item in value.items()}
+    if not is_list(value):
+        return dict.fromkeys(range(len(names)), value)
+    if len(value) != len(names):
+        raise InputError(
+            f"{key}: it has {len(value)} values. Give one for each of the {len(names)} "
+            f"{_GROUP_OF[key]}, or one for all."
+        )
+    return dict(enumerate(value))

@@ -1,0 +1,65 @@
+"""The errors that casevac raises on purpose, and help with wording them."""
+
+import difflib
+from collections.abc import Iterable
+from numbers import Integral
+
+
+class CasevacError(Exception):
+    """Any error that casevac raises on purpose."""
+
+
+class InputError(CasevacError, ValueError):
+    """A file or argument cannot be used. The message names the place and the mend."""
+
+
+class LimitError(CasevacError):
+    """The work asked for is over a stated limit. The message names an alternative."""
+
+
+class SolverError(CasevacError, RuntimeError):
+    """A solver did not reach an answer that could be verified."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    words = list(known)
+    by_fold = {choice.casefold(): choice for choice in words}
+    nearest = difflib.get_close_matches(word.casefold()[:200], by_fold, n=1)
+    if nearest:
+        return f'Did you mean "{by_fold[nearest[0]]}"?'
+    return f"Use one of: {listing(words, 20)}."
+
+
+def listing(words: Iterable[str], most: int = 5) -> str:
+    """The first few words, and how many more there are."""
+    words = list(words)
+    more = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a one-line message."""
+    if isinstance(value, int) and abs(value) > 10**60:
+        return "a huge number"
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value)[:200])
+    text = text if len(text) <= 90 else text[:87] + "..."
+    return f'"{text}"' if isinstance(value, str) else text
+
+
+def choose(argument: str, value: str, choices: Iterable[str]) -> str:
+    """Check an argument against its choices, in any letter case."""
+    word = str(value).strip().casefold()
+    known = list(choices)
+    if word not in known:
+        raise InputError(f"{argument}: {quoted(value)} is not known. {suggest(word, known)}")
+    return word
+
+
+def whole(argument: str, value: object, least: int) -> int:
+    """Check that an argument is a whole number, `least` or more."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(
+            f"{argument}: {quoted(value)} cannot be used. Give a whole number, {least} or more."
+        )
+    return int(value)

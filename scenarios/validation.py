@@ -1,0 +1,83 @@
+"""Check a scenario's data, and turn the first fault into one message that names its place."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+
+from .errors import InputError, quoted
+from .fields import FieldError, FieldPath, is_list, pick
+from .quantities import squash
+from .schema import Document
+
+_SINGULAR = {"locations": "location", "facilities": "facility"}
+_EXAMPLES = {
+    "time_unit": 'time_unit = "hours"',
+    "locations": "a [[locations]] table for each site",
+    "facilities": "a [[facilities]] table for each hospital",
+    "travel": "a [travel] table with rates, times or a speed",
+    "name": 'name = "..."',
+    "beds": "the number of beds free for casualties, such as beds = 4",
+}
+
+
+@dataclass
+class Origin:
+    """Where a scenario's data came from, and what the reader has to say about it."""
+
+    file: str = "scenario"
+    cells: dict[FieldPath, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, fault: FieldError, data: object, within: FieldPath = ()) -> InputError:
+        """The error to show for a fault in `data`."""
+        path = (*within, *fault.path)
+        for length in range(len(path), 0, -1):
+            if path[:length] in self.cells:
+                place = [self.cells[path[:length]], *_words(path[length:], None)]
+                return InputError(f"{', '.join(place)}: {fault}")
+        place = [self.file, ", ".join(_words(path, data))]
+        return InputError(": ".join([*filter(None, place), str(fault)]))
+
+
+def look_up(data: object, key: str | int) -> Any:
+    """The value at a key in any spelling, or at a position; None if there is none."""
+    if isinstance(data, Mapping):
+        return next((data[k] for k in data if squash(str(k)) == squash(str(key))), None)
+    if isinstance(key, int) and is_list(data):
+        return data[key]  # type: ignore[index]
+    return getattr(data, str(key), None)
+
+
+def _words(path: FieldPath, data: object) -> list[str]:
+    if len(path) >= 2 and path[0] in _SINGULAR and isinstance(path[1], int):
+        name = look_up(look_up(look_up(data, path[0]), path[1]), "name")
+        label = f" ({quoted(name)})" if isinstance(name, str) else ""
+        return [f"{_SINGULAR[str(path[0])]} {path[1] + 1}{label}", *map(str, path[2:])]
+    keys = ".".join(step for step in path if isinstance(step, str))
+    axes = ("row", "column") if path[:1] == ("travel",) else ("item",)
+    positions = (step + 1 for step in path if isinstance(step, int))
+    return [*filter(None, [keys]), *(f"{a} {n}" for a, n in zip(axes, positions, strict=False))]
+
+
+def time_unit_of(data: object) -> str:
+    """The unit that durations are read into. A bad time_unit is reported by `validate`."""
+    with suppress(FieldError):
+        return pick(look_up(data, "time_unit"), "hours", "minutes")
+    return "hours"
+
+
+def validate(data: object, origin: Origin) -> Document:
+    """The checked document, or an InputError for its first fault."""
+    try:
+        return Document.model_validate(data, context=time_unit_of(data))
+    except ValidationError as failure:
+        first = failure.errors(include_url=False, include_input=False)[0]
+        cause = first.get("ctx", {}).get("error")
+        if first["type"] == "missing":
+            cause = FieldError(f"it is missing. Add {_EXAMPLES.get(str(first['loc'][-1]), 'it')}.")
+        elif not isinstance(cause, FieldError):
+            cause = FieldError(f"{first['msg']}.")
+        raise origin.error(cause, data, first["loc"]) from None

@@ -1,0 +1,1 @@
+"""HiGHS, IPOPT and Algorithm 2."""
