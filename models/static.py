@@ -75,6 +75,7 @@ def _start_and_scale(model: Any, start: Plan) -> None:
         model.arrival_rate[name].value = rates[j]
         if rates[j] == 0:
             model.arrival_rate[name].fix()
+            model.arrivals[name].deactivate()
             continue
         model.scaling_factor[model.arrival_rate[name]] = 1 / typical
         model.scaling_factor[model.arrivals[name]] = 1 / rates[j]

@@ -1,5 +1,6 @@
 """ST-F: solve the fluid LP, price its resources, and verify the answer by duality."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,16 +47,32 @@ def solve_fluid(scenario: Scenario) -> FluidSolution:
     """Solve the LP with HiGHS. Raises SolverError unless primal and dual agree."""
     model = fluid_model(scenario)
     solution = solve_linear(Program.of(model), presolve="off")
-    capacity_duals = np.zeros(len(scenario.facilities))
-    for j, name in enumerate(scenario.facility_names):
-        if name in model.facility_capacity:
-            capacity_duals[j] = max(solution.duals[model.facility_capacity[name]], 0.0)
+    capacity_duals = _capacity_duals(scenario, model, solution.duals)
     plan = Plan.from_model(scenario, model)
     _verify(plan, solution.objective, capacity_duals)
     # A route worth under 1e-10 of the best is below HiGHS's tolerance, so it may be left unused
     # beside idle ambulances and free beds. It barely moves EC.21, but its casualties do arrive.
     plan = solve_greedy(scenario, start=plan)
     return FluidSolution(plan, _prices(scenario, capacity_duals * np.exp(-objective_shift(scenario))))
+
+
+def _capacity_duals(scenario: Scenario, model: Any, duals: Any) -> Floats:
+    """The duals of EC.22, raised where a facility is too small for HiGHS to have priced it."""
+
+    def of(constraints: Any, names: Iterable[str | None]) -> Floats:
+        found = [duals[constraints[name]] if name in constraints else 0 for name in names]
+        return np.maximum(found, 0.0)
+
+    prices = of(model.facility_capacity, scenario.facility_names)
+    values, rates = model_route_values(scenario), scenario.travel_rates
+    for fleet, rent in (
+        (scenario.ambulances, of(model.dedicated_fleet, scenario.location_names)),
+        (np.array([scenario.flexible_ambulances]), of(model.flexible_fleet, [None])),
+    ):
+        swamps = rates * fleet[:, None] > scenario.capacities
+        margin = values - (rent / np.maximum(fleet, 1))[:, None]
+        prices = np.maximum(prices, (margin * swamps / np.where(swamps, rates, 1)).max(axis=0))
+    return prices
 
 
 def _fleet_prices(scenario: Scenario, values: Floats, capacity_duals: Floats) -> Floats:

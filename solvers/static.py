@@ -4,6 +4,8 @@ An optimum uses few of the routes. So IPOPT is given a few likely ones, and thos
 at its answer are added until the Frank-Wolfe gap of the whole problem is closed.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..models.splitting import Plan, Routes, usable_routes
@@ -37,6 +39,10 @@ def solve_static(scenario: Scenario) -> Plan:
         if not paying.any() or _relative_gap(plan) <= _AIM:
             break
         chosen |= paying & _largest(marginal, _ROUTES_A_ROUND)
+    if _relative_gap(plan) > 10 * _AIM:
+        # Where one fleet could swamp a facility many times over, a slight slope is a wide gap.
+        with suppress(SolverError):
+            plan = min(plan, _solve_on(scenario, (chosen, flexible), 1e4), key=_relative_gap)
     tidy = _without_traces(plan)
     plan = tidy if _relative_gap(tidy) <= max(10 * _AIM, _relative_gap(plan)) else plan
     if _relative_gap(plan) > TOLERANCE:
@@ -47,10 +53,11 @@ def solve_static(scenario: Scenario) -> Plan:
     return plan
 
 
-def _solve_on(scenario: Scenario, routes: Routes) -> Plan:
+def _solve_on(scenario: Scenario, routes: Routes, magnify: float = 1.0) -> Plan:
     model = static_model_on(scenario, routes)
     # The gap adds up a residue from every variable, so each must be far below the aim.
-    solve_nonlinear(Program.of(model), tol=1e-12, mu_min=1e-15, acceptable_tol=1e-8)
+    tolerances = {"tol": 1e-12, "mu_min": 1e-15, "acceptable_tol": 1e-8}
+    solve_nonlinear(Program.of(model), obj_scaling_factor=magnify, **tolerances)
     plan = Plan.from_model(scenario, model)
     return _normalised(scenario, plan.rho, plan.theta)
 

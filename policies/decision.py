@@ -1,0 +1,48 @@
+"""One decision, asked for from Python."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..scenarios.arrays import Floats, Ints
+from ..scenarios.scenario import Scenario
+from .assignment import assign
+from .compiling import kernel
+from .layout import System, View, system_of
+from .policy import Policy
+from .priorities import all_priorities
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Each route's priority, and the ambulances that Algorithm 1 sends on it."""
+
+    priorities: Floats
+    dedicated: Ints
+    flexible: Ints
+
+    @property
+    def ambulances(self) -> Ints:
+        """d_ij + f_ij."""
+        return self.dedicated + self.flexible
+
+
+@kernel
+def _assign(system: System, view: View) -> None:
+    assign(system, view)
+
+
+def act_on(scenario: Scenario, view: View) -> Decision:
+    """Algorithm 1, on the priorities and casualties in `view`."""
+    _assign(system_of(scenario), view)
+    sent = (np.arange(len(scenario.facilities)) == view.route[:, None]) * view.count[:, None]
+    dedicated = np.minimum(sent, scenario.ambulances[:, None])
+    return Decision(view.priority.copy(), dedicated, sent - dedicated)
+
+
+def decide(policy: Policy, view: View) -> Decision:
+    """What a priority policy does, given what `view` says is known."""
+    depth = int((view.patients + view.en_route + view.arrived + view.sent.max(axis=0)).max()) + 2
+    all_priorities(system_of(policy.scenario), policy.rule(depth), view)
+    policy.check()
+    return act_on(policy.scenario, view)

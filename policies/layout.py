@@ -1,0 +1,81 @@
+"""The arrays that the compiled policies read and write."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..scenarios.arrays import Floats, Ints
+from ..scenarios.scenario import Scenario
+
+UNLIMITED = 2**60  # Casualties at a location that never runs out.
+GAIN, WAIT, LOOKAHEAD, CUSTOM, STATIC, OPTIMAL = range(6)
+
+
+class System(NamedTuple):
+    """What stays fixed in a scenario."""
+
+    rates: Floats
+    loaded_times: Floats  # Mean time from pick-up to unloading; 0 where there is no route.
+    ambulances: Ints
+    flexible: int
+    beds: Ints
+    service_rates: Floats
+    discount_rate: float
+
+
+class Rule(NamedTuple):
+    """A policy as tables. What a kind does not use is left empty."""
+
+    kind: int
+    tables: Floats = np.zeros((0, 0, 0))  # By level of λ, facility and patients.
+    shares: Floats = np.zeros((0, 0))  # By route.
+    by_casualties: Floats = np.zeros((0, 0, 0))  # By quantity, location and casualties left.
+    knobs: Floats = np.zeros(0)
+    callback: int = 0  # The address that asks a user's function to fill the mailbox.
+    mailbox: Floats = np.zeros(0)
+
+
+class View(NamedTuple):
+    """What a dispatcher knows, and room for the decision."""
+
+    casualties: Ints
+    patients: Ints  # At the last report.
+    en_route: Ints
+    arrived: Ints  # Since the last report.
+    sent: Ints  # On each route, since the last report.
+    clock: Floats  # The time, and the age of the last report.
+    priority: Floats
+    scratch: Floats  # One number for each facility.
+    route: Ints  # Each location's best facility, or −1 to hold.
+    best: Floats  # That route's priority.
+    count: Ints  # Ambulances sent on it, of both kinds.
+
+
+def system_of(scenario: Scenario) -> System:
+    """The scenario as arrays of the exact types that the kernels are compiled for."""
+    s = scenario
+    loaded = np.where(s.travel_rates > 0, s._driving_times + s.travel.handling_time, 0)
+    return System(
+        *(np.array(s.travel_rates, order="C"), np.array(loaded, order="C"), s.ambulances.copy()),
+        *(s.flexible_ambulances, s.beds.copy(), s.service_rates.copy(), s.discount_rate),
+    )
+
+
+def view_of(scenario: Scenario) -> View:
+    """The state at time 0, with live information and nobody on the road."""
+    locations, facilities = scenario.travel_rates.shape
+
+    def zeros(*shape: int, kind: type = np.int64) -> np.ndarray:
+        # The margin keeps two threads' arrays off each other's cache lines.
+        size = shape[0] * shape[-1] if len(shape) == 2 else shape[0]
+        return np.zeros(size + 32, kind)[16 : 16 + size].reshape(shape)
+
+    view = View(
+        *(zeros(locations), zeros(facilities), zeros(facilities), zeros(facilities)),
+        *(zeros(locations, facilities), zeros(2, kind=float)),
+        *(zeros(locations, facilities, kind=float), zeros(facilities, kind=float)),
+        *(zeros(locations), zeros(locations, kind=float), zeros(locations)),
+    )
+    view.casualties[:] = UNLIMITED if scenario.casualties is None else scenario.casualties
+    view.patients[:] = scenario.patients
+    return view
