@@ -11,7 +11,7 @@ That is Dinkelbach's method, and it ends at the exact maximum because the action
 import numpy as np
 
 from ..policies.assignment import assign, share_fleet
-from ..policies.compiling import inlined, kernel
+from ..policies.compiling import inlined, inner, kernel, sum_of
 from ..policies.layout import OPTIMAL, STATIC, Rule, System, View
 from ..policies.priorities import fill_priorities
 from ..scenarios.arrays import Floats, Ints
@@ -73,7 +73,7 @@ def _improve(
     return gain
 
 
-@kernel
+@inner
 def _optimal_row(
     system: System, space: Space, view: View, values: Floats, fewer: Ints, row: Floats
 ) -> None:
@@ -91,7 +91,7 @@ def _optimal_row(
         row[x] = value
 
 
-@kernel
+@inner
 def _priority_row(
     system: System, space: Space, rule: Rule, view: View, values: Floats, fewer: Ints, row: Floats
 ) -> None:
@@ -104,14 +104,14 @@ def _priority_row(
         row[x] = _ratio(system, space, view, values, fewer, x, total, rate)
 
 
-@kernel
+@inner
 def _static_row(
     system: System, space: Space, rule: Rule, view: View, values: Floats, fewer: Ints, row: Floats
 ) -> None:
     flows = view.priority
     locations, facilities = flows.shape
     for i in range(locations):
-        planned = rule.shares[i].sum()
+        planned = sum_of(rule.shares[i])
         scale = view.casualties[i] / planned if planned > view.casualties[i] else 1.0
         for j in range(facilities):
             flows[i, j] = scale * rule.shares[i, j] * system.rates[i, j]

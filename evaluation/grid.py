@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..policies.compiling import kernel
+from ..policies.compiling import kernel, sum_of
 from ..scenarios.arrays import Floats, Ints
 from ..scenarios.errors import SolverError
 
@@ -39,7 +39,7 @@ def _eliminate(equations: Equations, band: Floats, leak: Floats, values: Floats)
             band[s, width - stride] += equations.down[s, j]
     for s in range(states):
         onward = band[s, width + 1 :]
-        band[s, width] = pivot = leak[s] + onward.sum()
+        band[s, width] = pivot = leak[s] + sum_of(onward)
         for step in range(1, min(width, states - 1 - s) + 1):
             factor = band[s + step, width - step] / pivot
             if factor > 1e-200:  # Smaller ones change nothing, and subnormal numbers are slow.

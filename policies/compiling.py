@@ -11,7 +11,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting is off: on tuples of arrays it would cost more
 # than the arithmetic. Without the GIL, plain threads run them on all cores.
-_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -22,9 +22,23 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
+def inner(function: Function) -> Function:
+    """Compile a function for kernels alone. Python must not call it: it has no entry point."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def inlined(function: Function) -> Function:
-    """Compile a short function into the kernels that call it."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """Like `inner`, for a short function that is copied into its callers."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@inlined
+def sum_of(values: Any) -> float:
+    """A vector's sum. NumPy's own reductions may allocate, which kernels cannot."""
+    total = 0.0
+    for value in values:
+        total += value
+    return total
 
 
 def _call_address(typing_context: Any, address: Any) -> Any:

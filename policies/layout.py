@@ -27,9 +27,10 @@ class Rule(NamedTuple):
     """A policy as tables. What a kind does not use is left empty."""
 
     kind: int
-    tables: Floats = np.zeros((0, 0, 0))  # By level of λ, facility and patients.
+    tables: Floats = np.zeros((0, 0, 0))  # By level, facility and patients.
     shares: Floats = np.zeros((0, 0))  # By route.
-    by_casualties: Floats = np.zeros((0, 0, 0))  # By quantity, location and casualties left.
+    weights: Floats = np.zeros((0, 0))  # By route.
+    by_casualties: Floats = np.zeros((0, 0))  # By location and casualties left.
     knobs: Floats = np.zeros(0)
     callback: int = 0  # The address that asks a user's function to fill the mailbox.
     mailbox: Floats = np.zeros(0)

@@ -12,7 +12,7 @@ from ..scenarios.errors import InputError, choose, quoted
 from ..scenarios.scenario import Scenario
 from .custom import Caller, PriorityFunction
 from .layout import GAIN, OPTIMAL, STATIC, WAIT, Rule
-from .lookahead import Settings, lookahead_rule
+from .lookahead_tables import Settings, lookahead_rule
 from .names import INDEXES, NAMES, STATIC_PLANS, canonical
 from .plans import Plans
 

@@ -1,6 +1,6 @@
 """The one definition of each priority policy, shared by the evaluators and the simulator."""
 
-from .compiling import call_address, inlined, kernel
+from .compiling import call_address, inlined, inner, kernel
 from .layout import CUSTOM, LOOKAHEAD, WAIT, Rule, System, View
 from .lookahead import lookahead_priorities
 from .stale import expected_after_departures
@@ -25,7 +25,7 @@ def _table_priorities(system: System, rule: Rule, view: View, first: int, last: 
             view.priority[i, j] = from_table(rule.kind, rate, entry)
 
 
-@kernel
+@inner
 def _custom_priorities(rule: Rule, view: View) -> None:
     """Post the state in the order that `custom.Caller` reads it, and copy out the reply."""
     box, k = rule.mailbox, 2
