@@ -8,7 +8,7 @@ import math
 
 from ..policies.assignment import best_location, choose_route
 from ..policies.compiling import inlined, inner, sum_of
-from ..policies.layout import STATIC, Rule, System, View
+from ..policies.layout import ANY_AMBULANCE, FLEXIBLE_AT_LOCATION, STATIC, Rule, System, View
 from ..policies.priorities import fill_priorities
 from . import incident as at
 from .calendar import schedule
@@ -43,6 +43,8 @@ def _choose(
     if incident.update_rate == LIVE:
         for j in range(len(view.patients)):
             view.patients[j] = run.wards[j, at.PRESENT]
+    standing = run.fleet[a, at.UNLOADED_AT] if location < 0 else FLEXIBLE_AT_LOCATION
+    view.asking[0] = standing if incident.homes[a] < 0 else ANY_AMBULANCE
     fill_priorities(system, rule, view, first, last)
     for i in range(first, last):
         choose_route(view, i)
@@ -70,10 +72,22 @@ def _load(system: System, incident: Incident, run: Run, view: View, a: int, i: i
     run.times[casualty, at.REWARD] = 0.0
     view.casualties[i] -= 1
     view.en_route[j] += 1
+    view.due[j] += now + system.loaded_times[i, j]
     view.sent[i, j] += incident.update_rate != LIVE
     run.fleet[a, at.DOING], run.fleet[a, at.CASUALTY] = at.CARRYING, casualty
     run.fleet[a, at.UNLOADED_AT], run.fleet[a, at.LOCATION] = j, -1
     _drive(incident, run, a, now, system.loaded_times[i, j])
+
+
+@inlined
+def unload(system: System, incident: Incident, run: Run, view: View, a: int) -> int:
+    """A loaded ambulance reaches its facility. Returns its casualty."""
+    casualty = int(run.fleet[a, at.CASUALTY])
+    i, j = run.routes[casualty, at.ORIGIN], run.routes[casualty, at.DESTINATION]
+    view.en_route[j] -= 1
+    view.due[j] -= run.times[casualty, at.PICKED_UP] + system.loaded_times[i, j]
+    view.arrived[j] += incident.update_rate != LIVE
+    return casualty
 
 
 @inlined
@@ -96,7 +110,7 @@ def dispatch(
         _stand_idle(run, a)
         return
     there = facility < 0 or run.fleet[a, at.LOCATION] == i
-    back = 0.0 if there else incident.return_times[i, facility]
+    back = 0.0 if there else system.return_times[i, facility]
     if back + rest > 0:
         view.casualties[i] -= home < 0
         run.fleet[a, at.DOING], run.fleet[a, at.LOCATION] = at.FETCHING, i

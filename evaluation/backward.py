@@ -83,7 +83,9 @@ def _optimal_row(
         total, rate = _departures(system, space, row, x)
         # The last state's action is usually best here too, and then one check confirms it.
         value = _ratio(system, space, view, values, fewer, x, total, rate)
-        while total + _improve(system, space, view, values, fewer, x, value) > rate * value * _RISES:
+        while (
+            total + _improve(system, space, view, values, fewer, x, value) > rate * value * _RISES
+        ):
             better = _ratio(system, space, view, values, fewer, x, total, rate)
             if better <= value:
                 break

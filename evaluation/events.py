@@ -10,7 +10,7 @@ from ..policies.compiling import inlined, inner, kernel, sum_of
 from ..policies.layout import GAIN, STATIC, WAIT, Rule, System, View
 from ..scenarios.arrays import Floats
 from . import incident as at
-from .ambulances import dispatch, pick_up
+from .ambulances import dispatch, pick_up, unload
 from .calendar import next_event
 from .draws import start_streams, uniform
 from .incident import LIVE, Incident, Run
@@ -68,7 +68,7 @@ def _reset(system: System, incident: Incident, run: Run, view: View) -> None:
     for i in range(len(view.route)):
         view.casualties[i] = incident.casualties[i]
     for j in range(len(view.patients)):
-        view.en_route[j] = 0
+        view.en_route[j], view.due[j] = 0, 0.0
         open_ward(system, incident, run, j)
     for a in range(len(run.fleet)):
         run.fleet[a, at.DOING], run.fleet[a, at.UNLOADED_AT] = at.IDLE, -1
@@ -119,10 +119,7 @@ def _replicate(
         elif run.fleet[a, at.DOING] == at.FETCHING:
             pick_up(system, incident, rule, run, view, a)
         else:
-            j = run.fleet[a, at.UNLOADED_AT]
-            view.en_route[j] -= 1
-            view.arrived[j] += incident.update_rate != LIVE
-            admit(system, incident, run, run.fleet[a, at.CASUALTY], now)
+            admit(system, incident, run, unload(system, incident, run, view, a), now)
             dispatch(system, incident, rule, run, view, a, incident.rests[a])
         if may_hold and run.counts[at.IDLING] > 0:
             _wake_idle(system, incident, rule, run, view)

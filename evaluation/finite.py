@@ -61,7 +61,17 @@ class BackwardPass:
         def fill(k: int, layers: tuple[int, int], part: tuple[int, int]) -> None:
             fewer = np.zeros(len(system.ambulances) + 16, np.int64)[:-16]
             view = view_of(self.scenario)
-            sweep(system, self.space, rules[k], view, self.values[k], self.offsets, fewer, layers, part)
+            sweep(
+                system,
+                self.space,
+                rules[k],
+                view,
+                self.values[k],
+                self.offsets,
+                fewer,
+                layers,
+                part,
+            )
             self.policies[k].check()
 
         with ThreadPoolExecutor(threads) as pool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.splitting import Plan
+from ..models.trips import loaded_times, return_times
 from ..scenarios.arrays import Floats, Ints
 from ..scenarios.scenario import Scenario
 from .calendar import Calendar
@@ -31,7 +32,6 @@ class Incident(NamedTuple):
     casualties: Ints
     patients: Ints
     homes: Ints  # Each ambulance's location; −1 for a flexible one. Dedicated ones come first.
-    return_times: Floats  # By location and facility; 0 without return trips.
     travel_shape: float
     treatment_shapes: Floats
     rewards: Floats
@@ -57,14 +57,6 @@ class Run(NamedTuple):
     totals: Floats
 
 
-def return_times(scenario: Scenario) -> Floats:
-    """Mean times from facility to location. With no such route, the location's longest is used."""
-    driving = scenario._driving_times * (1.0 if scenario.travel.return_trip else np.nan)
-    known = np.isfinite(driving)
-    longest = np.where(known, driving, 0).max(axis=1, keepdims=True)
-    return np.array(np.where(known, driving, longest), order="C")
-
-
 def incident_of(
     scenario: Scenario, casualties: Ints, plan: Plan | None, update_rate: float | None
 ) -> Incident:
@@ -74,19 +66,19 @@ def incident_of(
     homes = np.append(homes, np.full(s.flexible_ambulances, -1))
     flows = np.zeros((2, *s.travel_rates.shape))
     rests = np.zeros(len(homes))
-    loaded = np.where(s.travel_rates > 0, s._driving_times + s.travel.handling_time, np.inf)
+    loaded = loaded_times(s)
     if plan:
         flows[:] = plan.rho * s.travel_rates, plan.theta * s.travel_rates
-        rests = _rests(plan, flows, np.where(s.travel_rates > 0, loaded, 0))[homes]
+        rests = _rests(plan, flows, loaded)[homes]
     curve = [s.survival.times, s.survival.probabilities] if s.survival else [[], []]
     return Incident(
-        *(casualties.copy(), s.patients.copy(), homes, return_times(s)),
+        *(casualties.copy(), s.patients.copy(), homes),
         shape_of(s.travel.distribution, s.travel.cv),
         np.array([shape_of(f.treatment_distribution, f.treatment_cv) for f in s.facilities]),
         *(s.rewards.copy(), float(s.rewards.max())),
         *(s.counted_at == "start", np.array(curve, dtype=float)),
         LIVE if update_rate is None else float(update_rate),
-        len(homes) / float(loaded.min()) if s.casualties is None else 0.0,
+        len(homes) / float(loaded[loaded > 0].min(initial=1e300)) if s.casualties is None else 0.0,
         *(flows, rests),
     )
 

@@ -42,7 +42,9 @@ def check_size(model: str, states: int, most_states: int, memory: int, alternati
     if states > most_states:
         excess = f", and the limit is {most_states:,}"
     elif memory > memory_limit():
-        excess = f" and needs {memory / 2**30:,.1f} GB; the limit is {memory_limit() / 2**30:.1f} GB"
+        excess = (
+            f" and needs {memory / 2**30:,.1f} GB; the limit is {memory_limit() / 2**30:.1f} GB"
+        )
     else:
         return
     raise LimitError(f"The {model} has {count_text(states)} states{excess}. {alternative}")

@@ -13,7 +13,9 @@ from .events import Tally, replicate
 from .incident import incident_of, new_run
 from .resources import Progress, silent
 
-END_OF_RUN = 1e-6  # With unlimited casualties: the reward still possible, as a share of that earned.
+END_OF_RUN = (
+    1e-6  # With unlimited casualties: the reward still possible, as a share of that earned.
+)
 MOST_CASUALTIES = 2_000_000  # In one replication.
 MOST_TABLE_ENTRIES = 20_000_000  # Facilities × casualties.
 _MOST_WAITS = 4_000_000  # Times to treatment kept for the mean and percentile.
@@ -115,7 +117,10 @@ class Simulator:
             float(waits.mean()) if len(waits) else None,
             float(np.percentile(waits, 90)) if len(waits) else None,
             fetched / replications,
-            [t / replications if n == replications else None for n, t in zip(cleared.tolist(), clearing.tolist(), strict=True)],
+            [
+                t / replications if n == replications else None
+                for n, t in zip(cleared.tolist(), clearing.tolist(), strict=True)
+            ],
             *(tally.by_facility / replications),
         )
 
@@ -126,4 +131,6 @@ class Simulator:
         while not self._replicate(tally, key, replication, replication + 1, 0.0):
             continue
         fetched = self._run.counts[at.FETCHED]
-        return self._run.routes[:fetched, : at.NEXT_IN_QUEUE].copy(), self._run.times[:fetched].copy()
+        return self._run.routes[:fetched, : at.NEXT_IN_QUEUE].copy(), self._run.times[
+            :fetched
+        ].copy()

@@ -67,7 +67,9 @@ def least_states(scenario: Scenario) -> int:
     """A quick lower bound on the number of states, for incidents too large to count."""
     casualties = casualties_of(scenario).tolist()
     total, reachable = sum(casualties), sum(_reachable(scenario))
-    return max(math.prod(w + 1 for w in casualties), math.comb(total + reachable + 1, reachable + 1))
+    return max(
+        math.prod(w + 1 for w in casualties), math.comb(total + reachable + 1, reachable + 1)
+    )
 
 
 def size_of(scenario: Scenario) -> Size:
@@ -122,7 +124,14 @@ def build_space(scenario: Scenario) -> Space:
         above[sources, j], below[targets, j] = targets, sources
     widths = np.cumsum(np.bincount(excess, minlength=total + 1))[::-1].copy()
     return Space(
-        *(casualties, len(left) // np.cumprod(casualties + 1), by_layer, layer_starts, rank, widths),
+        *(
+            casualties,
+            len(left) // np.cumprod(casualties + 1),
+            by_layer,
+            layer_starts,
+            rank,
+            widths,
+        ),
         *(counts[order].astype(np.uint32), above, below),
         own_rewards(scenario, int(scenario.patients.max()) + total + 1),
     )

@@ -52,7 +52,7 @@ def _improve(
 ) -> float:  # fmt: skip
     """Make `arrivals` greedy for `values`. Returns the largest Bellman residual."""
     locations, facilities = system.rates.shape
-    gains, strides, worst = view.scratch, equations.strides, 0.0
+    gains, strides, worst = view.scratch[0], equations.strides, 0.0
     for s in range(len(values)):
         residual = -system.discount_rate * values[s]
         for j in range(facilities):

@@ -101,7 +101,10 @@ def evaluate_unlimited(
     solved.errors[_BEST] = min(solved.errors[_BEST], bound - solved.at_start[_BEST])
     for policy in dynamic:
         key = _BEST if policy.family == "optimal" else policy.name
-        values[policy.name], errors[policy.name] = solved.at_start[key], min(solved.errors[key], bound)
+        values[policy.name], errors[policy.name] = (
+            solved.at_start[key],
+            min(solved.errors[key], bound),
+        )
     values = {policy.name: values[policy.name] for policy in policies}
     model = solved.model
     return Evaluation("unlimited", values, errors, model.states, model.queue_limit, bound)

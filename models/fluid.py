@@ -1,7 +1,7 @@
 """ST-F: the fluid approximation, a linear program (EC.21-26).
 
-    max   Σ_ij τ_ij r_j e^(−α/τ_ij) (ρ_ij n_i + θ_ij n^f)
-    s.t.  Σ_i τ_ij (ρ_ij n_i + θ_ij n^f) ≤ b_j μ_j        Σ_j ρ_ij ≤ 1        Σ_ij θ_ij ≤ 1
+max   Σ_ij τ_ij r_j e^(−α/τ_ij) (ρ_ij n_i + θ_ij n^f)
+s.t.  Σ_i τ_ij (ρ_ij n_i + θ_ij n^f) ≤ b_j μ_j        Σ_j ρ_ij ≤ 1        Σ_ij θ_ij ≤ 1
 """
 
 from typing import Any

@@ -99,7 +99,9 @@ class Queue:
             _eta(arrival_rate, m, alpha), m + alpha - arrival_rate, 4 * alpha * arrival_rate
         )
         # U(x) = offset + ratio·U(x−1), where from `top` up the offsets are geometric.
-        offset = arrival_rate * own_reward[top] / (headroom / 2 + arrival_rate * alpha / (m + alpha))
+        offset = (
+            arrival_rate * own_reward[top] / (headroom / 2 + arrival_rate * alpha / (m + alpha))
+        )
         slack, steps = self._one_minus_decay(arrival_rate), []
         for x in reversed(range(top)):
             leak, service = alpha + arrival_rate * slack, self.service_rate * min(x, self.beds)

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..models.trips import loaded_times, return_times
 from ..scenarios.arrays import Floats, Ints
 from ..scenarios.scenario import Scenario
 
 UNLIMITED = 2**60  # Casualties at a location that never runs out.
+ANY_AMBULANCE, FLEXIBLE_AT_LOCATION = -2, -1
 GAIN, WAIT, LOOKAHEAD, CUSTOM, STATIC, OPTIMAL = range(6)
 
 
@@ -16,6 +18,7 @@ class System(NamedTuple):
 
     rates: Floats
     loaded_times: Floats  # Mean time from pick-up to unloading; 0 where there is no route.
+    return_times: Floats  # From facility to location, by route; 0 without return trips.
     ambulances: Ints
     flexible: int
     beds: Ints
@@ -42,11 +45,13 @@ class View(NamedTuple):
     casualties: Ints
     patients: Ints  # At the last report.
     en_route: Ints
+    due: Floats  # The sum of those casualties' expected times of arrival.
     arrived: Ints  # Since the last report.
     sent: Ints  # On each route, since the last report.
     clock: Floats  # The time, and the age of the last report.
+    asking: Ints  # One entry: the facility where a flexible ambulance stands, or as above.
     priority: Floats
-    scratch: Floats  # One number for each facility.
+    scratch: Floats  # Two rows, of a number for each facility.
     route: Ints  # Each location's best facility, or −1 to hold.
     best: Floats  # That route's priority.
     count: Ints  # Ambulances sent on it, of both kinds.
@@ -55,10 +60,15 @@ class View(NamedTuple):
 def system_of(scenario: Scenario) -> System:
     """The scenario as arrays of the exact types that the kernels are compiled for."""
     s = scenario
-    loaded = np.where(s.travel_rates > 0, s._driving_times + s.travel.handling_time, 0)
     return System(
-        *(np.array(s.travel_rates, order="C"), np.array(loaded, order="C"), s.ambulances.copy()),
-        *(s.flexible_ambulances, s.beds.copy(), s.service_rates.copy(), s.discount_rate),
+        *(np.array(s.travel_rates, order="C"), loaded_times(s), return_times(s)),
+        *(
+            s.ambulances.copy(),
+            s.flexible_ambulances,
+            s.beds.copy(),
+            s.service_rates.copy(),
+            s.discount_rate,
+        ),
     )
 
 
@@ -72,11 +82,13 @@ def view_of(scenario: Scenario) -> View:
         return np.zeros(size + 32, kind)[16 : 16 + size].reshape(shape)
 
     view = View(
-        *(zeros(locations), zeros(facilities), zeros(facilities), zeros(facilities)),
-        *(zeros(locations, facilities), zeros(2, kind=float)),
-        *(zeros(locations, facilities, kind=float), zeros(facilities, kind=float)),
+        *(zeros(locations), zeros(facilities), zeros(facilities)),
+        *(zeros(facilities, kind=float), zeros(facilities)),
+        *(zeros(locations, facilities), zeros(2, kind=float), zeros(1)),
+        *(zeros(locations, facilities, kind=float), zeros(2, facilities, kind=float)),
         *(zeros(locations), zeros(locations, kind=float), zeros(locations)),
     )
     view.casualties[:] = UNLIMITED if scenario.casualties is None else scenario.casualties
     view.patients[:] = scenario.patients
+    view.asking[0] = ANY_AMBULANCE
     return view

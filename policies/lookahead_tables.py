@@ -27,6 +27,9 @@ class Settings(NamedTuple):
     on_road: float = 0.0  # The weight of a casualty on the road; the exact model has none.
     draining: float = 0.0  # The weight of departures during the trip.
     haste: float = 1.0  # The power of τ.
+    overtaking: float = 0.0  # The discount on those on the road who will arrive later.
+    roaming: float = 0.0  # If 1, a flexible ambulance goes by its own trip rather than by τ.
+    favour: tuple[tuple[int, int, float], ...] = ()  # Location, facility, and a factor on τ.
 
 
 def lookahead_rule(plan: Plan, depth: int, settings: Settings) -> Rule:
@@ -46,8 +49,11 @@ def lookahead_rule(plan: Plan, depth: int, settings: Settings) -> Rule:
     shares = np.where(sent > 0, flows, scenario.travel_rates)
     shares /= np.maximum(shares.sum(axis=1, keepdims=True), _TINY)
     waiting = _wait_discounts(scenario, settings)
-    by_route = (np.array(a, order="C") for a in (shares, scenario.travel_rates**settings.haste))
-    return Rule(LOOKAHEAD, tables, *by_route, waiting, np.array(settings, dtype=float))
+    weights = scenario.travel_rates**settings.haste
+    for i, j, factor in settings.favour:
+        weights[i, j] *= factor
+    by_route = (np.array(matrix, order="C") for matrix in (shares, weights))
+    return Rule(LOOKAHEAD, tables, *by_route, waiting, np.array(settings[:-1], dtype=float))
 
 
 def _gains(queue: Queue, arrival_rate: float, depth: int) -> Floats:
@@ -56,7 +62,14 @@ def _gains(queue: Queue, arrival_rate: float, depth: int) -> Floats:
     service = np.minimum(np.arange(len(own)), queue.beds) * queue.service_rate
     gains, levels = own.copy(), [own[:depth]]
     for later in range(1, most + 1):
-        _add_arrival(gains, service, queue.service_rate * queue.reward, queue.beds, arrival_rate, queue.discount_rate)
+        _add_arrival(
+            gains,
+            service,
+            queue.service_rate * queue.reward,
+            queue.beds,
+            arrival_rate,
+            queue.discount_rate,
+        )
         if later & (later - 1) == 0:
             levels.append(gains[:depth].copy())
     return np.maximum([*levels, queue.gains(arrival_rate, depth)], _TINY)

@@ -93,6 +93,17 @@ def resolve(choices: Choices, plans: Plans, index: str = "exact") -> list[Policy
     return list(policies.values())
 
 
+def resolve_one(choice: Choice, plans: Plans, index: str = "exact") -> Policy:
+    """One policy that chooses by the state, so not a static plan."""
+    policy = resolve([choice], plans, index)[0]
+    if policy.family == "static":
+        raise InputError(
+            f"policy: {policy.name} is a static plan, which takes no notice of the state. "
+            "Choose a dynamic policy, such as lookahead or pih-g."
+        )
+    return policy
+
+
 def _labelled(choices: Choices) -> Iterable[tuple[str, Choice]]:
     if isinstance(choices, str):
         choices = [name for name in choices.split(",") if name.strip()]

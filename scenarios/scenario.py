@@ -32,6 +32,7 @@ class Scenario:
     name: str | None
     time_unit: str
     counted_at: str
+    report_age: float
     locations: tuple[Location, ...]
     facilities: tuple[Facility, ...]
     travel: Travel

@@ -56,6 +56,8 @@ class Facility(Place):
     treatment_time: fields.Duration | None = None
     reward: fields.Positive = 1.0
     patients: fields.Count = 0
+    en_route: fields.Count = 0
+    arrived_since_report: fields.Count = 0
     treatment_distribution: fields.Distribution = "exponential"
     treatment_cv: fields.Variation | None = None
 
@@ -115,7 +117,9 @@ class Survival(Record):
 
 def _some_records(value: Any) -> Any:
     if not is_list(value) or len(value) == 0:
-        raise FieldError("give a list of one or more; in TOML each starts with double [[brackets]].")
+        raise FieldError(
+            "give a list of one or more; in TOML each starts with double [[brackets]]."
+        )
     return value
 
 
@@ -134,6 +138,7 @@ class Document(Record):
     discount_rate: fields.Positive | None = None
     half_life: fields.Duration | None = None
     flexible_ambulances: fields.Count = 0
+    report_age: fields.Wait = 0.0
     counted_at: Annotated[str, choice("completion", "start")] = "completion"
     locations: Annotated[tuple[Location, ...], BeforeValidator(_some_records)]
     facilities: Annotated[tuple[Facility, ...], BeforeValidator(_some_records)]

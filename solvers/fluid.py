@@ -53,7 +53,9 @@ def solve_fluid(scenario: Scenario) -> FluidSolution:
     # A route worth under 1e-10 of the best is below HiGHS's tolerance, so it may be left unused
     # beside idle ambulances and free beds. It barely moves EC.21, but its casualties do arrive.
     plan = solve_greedy(scenario, start=plan)
-    return FluidSolution(plan, _prices(scenario, capacity_duals * np.exp(-objective_shift(scenario))))
+    return FluidSolution(
+        plan, _prices(scenario, capacity_duals * np.exp(-objective_shift(scenario)))
+    )
 
 
 def _capacity_duals(scenario: Scenario, model: Any, duals: Any) -> Floats:
@@ -103,7 +105,9 @@ def _prices(scenario: Scenario, capacity_duals: Floats) -> ShadowPrices:
     fleet[fleet < 1e-14 * values.max(axis=1)] = 0
     flexible = float(fleet.max())
     # A first bed would draw on the cheapest ambulance that can reach it.
-    rent = np.where(scenario.ambulances > 0, fleet, flexible if scenario.flexible_ambulances else np.inf)
+    rent = np.where(
+        scenario.ambulances > 0, fleet, flexible if scenario.flexible_ambulances else np.inf
+    )
     rates = scenario._rates_if_open
     margin = (route_values(scenario, rates) - rent[:, None]) / np.where(rates > 0, rates, 1)
     per_casualty = np.where(scenario.beds > 0, capacity_duals, margin.max(axis=0, initial=0))

@@ -46,7 +46,9 @@ class Terms:
         results: list[Any] = []
         for operation, places in self.steps:
             if operation in ("variable", "constant"):
-                results.append((variables if operation == "variable" else self.constants)[places[0]])
+                results.append(
+                    (variables if operation == "variable" else self.constants)[places[0]]
+                )
             elif operation in _OPERATORS:
                 results.append(_OPERATORS[operation](*(results[k] for k in places)))
             else:

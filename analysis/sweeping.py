@@ -1,0 +1,126 @@
+"""`sweep`: the values as one parameter varies."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..policies.plans import Plans
+from ..policies.policy import Choices
+from ..scenarios.errors import InputError, LimitError, choose, quoted
+from ..scenarios.quantities import parse_number
+from ..scenarios.reading import ScenarioLike, load
+from ..scenarios.scenario import Scenario
+from . import progress
+from .comparing import gap_between
+from .result import Result, Section, about, opening, warnings_of
+from .tables import PERCENT, Column, Table, label
+from .valuing import value_policies
+
+PARAMETERS = ("discount_rate", "flexible_ambulances", "ambulances", "beds", "casualties")
+MOST_POINTS = 1000
+_POLICIES = ("nearest", "shortest-wait", "pih-g", "lookahead", "optimal")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Result):
+    """A row for each setting of the parameter. Table: points."""
+
+    scenario: Scenario
+    parameter: str
+    at: str | None
+    _points: list[dict[str, Any]]
+    _main_table = "points"
+
+    def _caption(self) -> str:
+        everywhere = {"ambulances": "location", "casualties": "location", "beds": "facility"}
+        words = self.parameter.replace("_", " ").capitalize()
+        if self.parameter not in everywhere:
+            return words
+        return f"{words} at {self.at or 'each ' + everywhere[self.parameter]}"
+
+    def _names(self) -> list[str]:
+        return list(dict.fromkeys(name for point in self._points for name in point["policies"]))
+
+    def _table(self) -> Table:
+        names = self._names()
+        columns = [
+            Column(self.parameter, self._caption()),
+            *(Column(name, name, 5) for name in names),
+            *(
+                label("method"),
+                Column("fluid_objective", "LP", 5),
+                Column("gap", "Greedy's gap", PERCENT),
+            ),
+        ]
+        rows = [
+            [
+                point["setting"],
+                *(point["policies"].get(name, {}).get("value") for name in names),
+                *(point["method"], point["fluid_objective"], point["gap"]),
+            ]
+            for point in self._points
+        ]
+        note = "Each policy's value, then the fluid objective (EC.21), which is not a value."
+        if len({point["method"] for point in self._points}) > 1:
+            note += (
+                " The methods differ between rows, and so do their models; --evaluate fixes one."
+            )
+        notes = dict.fromkeys(note for point in self._points for note in point["notes"])
+        return Table("points", "Sweep", columns, rows, " ".join([note, *list(notes)[:2]]))
+
+    def _sections(self) -> list[Section]:
+        return [*opening(self.scenario, warnings_of(self.scenario)), self._table()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON data: what `--json` prints."""
+        swept = {"parameter": self.parameter, "at": self.at, "points": self._points}
+        return about(self.scenario, warnings_of(self.scenario)) | swept
+
+
+def _variant(scenario: Scenario, parameter: str, at: str | None, setting: float) -> Scenario:
+    try:
+        return scenario.replace(**{parameter: setting if at is None else {at: setting}})
+    except InputError as error:
+        cause = str(error).removeprefix("scenario: ")
+        raise InputError(f"With {parameter} = {quoted(setting)}: {cause}") from None
+
+
+def sweep(
+    scenario: ScenarioLike,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    at: str | None = None,
+    policies: Choices | None = None,
+    evaluate: str = "auto",
+    queue_limit: int | None = None,
+    index: str = "exact",
+) -> Sweep:
+    """Solve the scenario for each of `values`.
+
+    `parameter` is "discount_rate", "flexible_ambulances", "ambulances", "beds" or "casualties".
+    The last three change at the place named by `at`, or else at every place.
+    """
+    s, parameter = load(scenario), choose("parameter", str(parameter).replace("-", "_"), PARAMETERS)
+    if at is not None and parameter in PARAMETERS[:2]:
+        raise InputError(f"at: {parameter} belongs to no one place. Leave it out.")
+    settings = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+    if not settings:
+        raise InputError("values: give a list of one or more numbers.")
+    if len(settings) > MOST_POINTS:
+        raise LimitError(f"values: the limit is {MOST_POINTS:,}. Take longer steps.")
+    variants, points = [_variant(s, parameter, at, setting) for setting in settings], []
+    for setting, variant in zip(map(parse_number, settings), variants, strict=True):
+        progress.report("Sweeping", len(points) / len(settings))
+        plans = Plans(variant)
+        chosen = _POLICIES if policies is None else policies
+        valuation = value_policies(plans, chosen, evaluate, queue_limit, index)
+        points.append(
+            {
+                "setting": setting if parameter == "discount_rate" else int(setting),
+                "fluid_objective": plans["st-f"].fluid_objective,
+                "gap": gap_between(plans["st-f"], plans["st-g"]),
+                **valuation.to_dict(),
+            }
+        )
+    return Sweep(s, parameter, at, points)
