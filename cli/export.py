@@ -1,0 +1,14 @@
+"""casevac export"""
+
+from .common import Json, Output, Source, print_json
+
+
+def run(scenario: Source, output: Output, as_json: Json = False) -> None:
+    """Write the LP as .lp or .mps, or ST-O as .nl."""
+    from ..analysis.exporting import export
+
+    export(scenario, output)
+    if as_json:
+        print_json({"output": str(output)})
+    else:
+        print(f"Wrote {output}")

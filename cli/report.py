@@ -1,0 +1,21 @@
+"""casevac report"""
+
+from .common import Evaluate, Json, Output, Policies, Source, print_json, working
+
+
+def run(
+    scenario: Source,
+    output: Output,
+    policies: Policies = None,
+    evaluate: Evaluate = "auto",
+    as_json: Json = False,
+) -> None:
+    """Write one self-contained HTML page."""
+    from ..reports.page import report
+
+    with working():
+        solution = report(scenario, output, policies=policies, evaluate=evaluate)
+    if as_json:
+        print_json({"output": str(output), **solution.to_dict()})
+    else:
+        print(f"Wrote {output}")

@@ -1,0 +1,54 @@
+"""casevac simulate"""
+
+from pathlib import Path
+from typing import Annotated
+
+from .common import (
+    Index,
+    Json,
+    Policies,
+    Seed,
+    Source,
+    check_outputs,
+    emit,
+    option,
+    save_table,
+    working,
+)
+
+
+def run(
+    scenario: Source,
+    policies: Policies = None,
+    replications: Annotated[
+        int | None, option("Runs of each policy; 1,000 unless it is a large incident.", metavar="N")
+    ] = None,
+    seed: Seed = 0,
+    update_rate: Annotated[
+        float | None,
+        option("Reports per unit of time; live information unless given.", metavar="RATE"),
+    ] = None,
+    index: Index = "exact",
+    bound: Annotated[bool, option("Add an upper bound on every policy.", "--bound")] = False,
+    log: Annotated[
+        Path | None, option("Write each casualty of the first run as CSV.", metavar="FILE")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate policies, on an incident of any size."""
+    from ..analysis.simulating import simulate
+
+    check_outputs(log)
+    with working():
+        result = simulate(
+            scenario,
+            policies=policies,
+            replications=replications,
+            seed=seed,
+            update_rate=update_rate,
+            index=index,
+            bound=bound,
+        )
+    if log:
+        save_table(result._log_table(), log)
+    emit(result, as_json)

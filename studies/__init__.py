@@ -1,0 +1,1 @@
+"""The published experiments and our own, and running them in parallel."""

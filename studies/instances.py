@@ -1,0 +1,110 @@
+"""One instance of a study, as flat rows: one for each policy and baseline."""
+
+from typing import Any
+
+import numpy as np
+
+from ..evaluation.finite import evaluate_finite
+from ..evaluation.intervals import half_width
+from ..evaluation.outcome import static_value
+from ..evaluation.simulator import EVALUATION, TUNING, Simulator, stream_key
+from ..evaluation.truncated import TruncatedModel
+from ..evaluation.tuning import tuned_for_finite, tuned_for_simulation, tuned_for_unlimited
+from ..policies.plans import Plans
+from ..policies.policy import built_in
+from ..scenarios.arrays import Floats
+from ..scenarios.random import finite_instance, two_by_two_instance
+from ..scenarios.scenario import Scenario
+from ..scenarios.trauma import trauma_instance
+from ..solvers.bound import upper_bound
+from .catalogue import STUDIES, Cell, Settings
+
+Row = dict[str, Any]
+
+_QUEUE_LIMIT = 25  # As in section EC.3.
+_MILES_AN_HOUR = 40
+
+
+def run_instance(settings: Settings, cell: Cell, number: int) -> list[Row]:
+    """The rows of one instance. They depend on nothing else, such as the worker."""
+    kinds = {"ec1": _unlimited, "lookahead-exact": _finite}
+    rows = kinds.get(settings.study, _simulated)(settings, cell, number)
+    return [{**cell, "instance": number, **row} for row in rows]
+
+
+def _shares(values: dict[str, float], settings: Settings) -> list[Row]:
+    optimum = values["optimal"]
+    return [
+        {"policy": n, "value": values[n], "optimum": optimum, "percent": 100 * values[n] / optimum}
+        for n in settings.policies
+    ]
+
+
+def _unlimited(settings: Settings, cell: Cell, number: int) -> list[Row]:
+    scenario = two_by_two_instance(settings.seed, number, cell["discount_rate"])
+    plans, model = Plans(scenario), TruncatedModel(scenario, _QUEUE_LIMIT)
+    values = {"optimal": float(model.optimum()[model.start])}
+    for name in set(settings.policies) - {"optimal"}:
+        policy = tuned_for_unlimited(built_in(name, plans))
+        if policy.plan and policy.family == "static":
+            values[name] = static_value(scenario, policy.plan.arrival_rates)
+        else:
+            values[name] = float(model.values(model.arrivals(policy))[model.start])
+    return _shares(values, settings)
+
+
+def _finite(settings: Settings, cell: Cell, number: int) -> list[Row]:
+    plans = Plans(finite_instance(settings.seed, number))
+    policies = [tuned_for_finite(built_in(n, plans)) for n in {*settings.policies, "optimal"}]
+    return _shares(evaluate_finite(policies, threads=1).values, settings)
+
+
+def _geography(scenario: Scenario) -> Row:
+    """What Figures EC.1-5 plot against. Distances are means over the locations."""
+    miles = scenario._driving_times * _MILES_AN_HOUR
+    return {
+        "nearest_facilities": len(np.unique(miles.argmin(axis=1))),
+        "miles_to_nearest": float(miles.min(axis=1).mean()),
+        "miles_to_farthest": float(miles.max(axis=1).mean()),
+    }
+
+
+def _simulated(settings: Settings, cell: Cell, number: int) -> list[Row]:
+    study, seed, count = STUDIES[settings.study], settings.seed, settings.replications or 0
+    trauma, locations = cell["trauma"], cell["locations"]
+    scenario = trauma_instance(seed, number, trauma, locations, str(settings.beds), study.variation)
+    plans, is_ours = Plans(scenario), settings.study == "lookahead"
+    tuning, evaluation = (stream_key(seed, use, locations, number) for use in (TUNING, EVALUATION))
+
+    def sample(name: str) -> Floats:
+        index = "pooled" if name.endswith("-pooled") else "exact" if is_ours else settings.index
+        policy = built_in(name.removesuffix("-pooled"), plans, str(index))
+        policy = tuned_for_simulation(policy, plans, study.update_rate, tuning)
+        return Simulator(policy, study.update_rate).values(count, evaluation)
+
+    samples = {name: sample(name) for name in {*settings.policies, *study.baselines}}
+    baselines = {name: samples[name] for name in study.baselines}
+    if is_ours:
+        baselines["best"] = max(baselines.values(), key=np.mean)
+        baselines["bound"] = np.full(count, upper_bound(scenario))
+    return [
+        {
+            "policy": name,
+            "baseline": baseline,
+            **_gain(samples[name], theirs),
+            **_geography(scenario),
+        }
+        for name in settings.policies
+        for baseline, theirs in baselines.items()
+    ]
+
+
+def _gain(ours: Floats, theirs: Floats) -> Row:
+    """The gain in percent, with the half-width of its paired 95% interval."""
+    value, base = float(ours.mean()), float(theirs.mean())
+    return {
+        "value": value,
+        "baseline_value": base,
+        "percent": 100 * (value - base) / base,
+        "half_width": 100 * half_width(ours - theirs) / base,
+    }

@@ -1,0 +1,56 @@
+"""Run a study: whatever its journal does not hold yet."""
+
+from pathlib import Path
+
+from ..analysis import progress
+from ..evaluation.resources import cores
+from ..scenarios.errors import LimitError, whole
+from ..scenarios.output import write_csv
+from .catalogue import STUDIES, Settings
+from .engines import on_cluster, on_cores
+from .journal import Journal
+from .summary import StudyResult
+
+MOST_INSTANCES = 100_000
+_BATCH = 8
+
+
+def run_study(
+    settings: Settings,
+    instances: int | None = None,
+    out: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> StudyResult:
+    """The result, which is the same for any `jobs` or `scheduler`. `out` keeps it, and resumes."""
+    study = STUDIES[settings.study]
+    count = study.instances if instances is None else whole("instances", instances, 1)
+    if count > MOST_INSTANCES:
+        raise LimitError(f"instances: the limit is {MOST_INSTANCES:,} a cell. Ask for fewer.")
+    jobs, journal = cores() if jobs is None else whole("jobs", jobs, 1), Journal(settings, out)
+    keys = [(cell, number) for cell in range(len(study.cells)) for number in range(count)]
+    missing = [key for key in keys if key not in journal.finished]
+    size = 1 if "lookahead" in settings.policies else _BATCH
+    if batches := [missing[k : k + size] for k in range(0, len(missing), size)]:
+        engine = (
+            on_cluster(settings, batches, scheduler)
+            if scheduler
+            else on_cores(settings, batches, jobs)
+        )
+        for done, batch in enumerate(engine, 1):
+            journal.add(batch)
+            progress.report(f"Study {settings.study}", done / len(batches))
+    result = StudyResult(settings, count, [row for key in keys for row in journal.finished[key]])
+    if out:
+        _write_tables(result, out)
+    return result
+
+
+def _write_tables(result: StudyResult, out: Path) -> None:
+    summary = result.rows()
+    for row in summary:
+        row |= {f"published_{key}": value for key, value in (row.pop("published") or {}).items()}
+    for name, rows in (("instances", result.details), ("summary", summary)):
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        cells = ([row.get(key) for key in header] for row in rows)
+        write_csv(out / f"{result.settings.study}-{name}.csv", header, cells)
