@@ -135,9 +135,14 @@ class TruncatedModel:
         equations, system = self._equations(arrivals), self._system
         fastest = (system.ambulances.sum() + system.flexible) * system.rates.max()
         fastest += self.scenario.capacities.sum() + system.discount_rate
+        least, stalled = math.inf, 0
         for _ in range(_MOST_IMPROVEMENTS):
             residual = _improve(system, self._view, equations, self._room, pay, values, arrivals)
             if residual <= 2 * grid.residual_floor(system.discount_rate, fastest, values):
+                return values
+            # Fast routes magnify rounding in the gains, and then equally good actions take turns.
+            least, stalled = (residual, 0) if residual < least else (least, stalled + 1)
+            if stalled >= 3 and residual <= grid.TOLERANCE * fastest * values.max():
                 return values
             equations = self._equations(arrivals)
             # An early policy is soon replaced, so its values need only be rough.

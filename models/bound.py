@@ -121,7 +121,8 @@ def _use_before_nodes(duration: Duration, nodes: Floats) -> Floats:
 
     Early moments weigh more, falling to nothing at that node, which keeps the function smooth.
     """
-    ends = nodes[1:, None, None]
+    # One more row, ending past the last node, limits the jobs at that node too.
+    ends = np.append(nodes[1:], 2 * nodes[-1])[:, None, None]
     return below(lambda start: duration.used_early(ends - start) / (ends**2 / 2), nodes)
 
 
@@ -138,7 +139,7 @@ def _limit_ambulances(
                 onward = back[i, j] if fleet >= 0 else back[:, j].min()
                 cycle = Duration.of(travel.distribution, travel.cv, loaded[i, j], onward)
                 busy.append((_use_before_nodes(cycle, nodes), variables))
-        for m in range(len(nodes) - 1):
+        for m in range(len(nodes)):
             model.ambulances_busy.add(_total((use[m], v) for use, v in busy) <= sizes[fleet])
 
 

@@ -1,0 +1,1 @@
+"""What the tests share: instances, and slow independent methods to check against."""
