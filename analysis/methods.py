@@ -20,7 +20,8 @@ def beyond_the_mdp(scenario: Scenario) -> list[str]:
     present = {
         "travel.distribution": s.travel.distribution != "exponential",
         "treatment_distribution": any(
-            f.beds and f.treatment_distribution != "exponential" for f in s.facilities
+            beds and f.treatment_distribution != "exponential"
+            for f, beds in zip(s.facilities, s.beds, strict=True)
         ),
         "survival": s.survival is not None,
         "counted_at": s.counted_at != "completion",

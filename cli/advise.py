@@ -37,7 +37,7 @@ def run(
         if pairs
     }
     changes |= {"report_age": report_age} if report_age else {}
-    state = load(scenario).replace(**changes)
+    state = load(scenario).replace(**changes) if changes else load(scenario)
     with working():
         result = advise(state, policy, index=index)
     if cards:

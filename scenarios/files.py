@@ -52,7 +52,7 @@ def decode(content: bytes, path: Path, notes: list[str]) -> str:
     if "\x00" in text:
         raise InputError(f"{path}: it is not text. Save it as TOML, JSON, CSV or xlsx.")
     if not text.strip():
-        raise InputError(f"{path}: it is empty. `casevac examples by-hand` prints a model to copy.")
+        raise InputError(f"{path}: it is empty. Fill it in; `casevac new` prints a model.")
     return text
 
 

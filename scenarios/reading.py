@@ -3,11 +3,14 @@
 import os
 from pathlib import Path
 
+from .assembling import assemble
 from .errors import InputError, suggest
 from .files import decode, read_bytes
 from .scenario import Scenario
 from .syntax import parse
 from .validation import Origin
+from .workbook_scenarios import read_scenario
+from .workbooks import is_workbook
 
 ScenarioLike = Scenario | str | os.PathLike[str]
 
@@ -28,8 +31,17 @@ def load(source: ScenarioLike) -> Scenario:
         return source
     path = _find(source)
     origin = Origin(str(path))
-    data = parse(decode(read_bytes(path), path, origin.notes), path)
-    return Scenario._from_data(data, origin)
+    content = read_bytes(path)
+    if is_workbook(content, path):
+        data = read_scenario(content, path, origin)
+    elif path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(
+            f'{path}: a table is not a whole scenario. Name it in one, as locations = "{path.name}" '
+            "or the like; `casevac new` prints a model."
+        )
+    else:
+        data = parse(decode(content, path, origin.notes), path)
+    return Scenario._from_data(assemble(data, path.parent, origin), origin)
 
 
 def _find(source: object) -> Path:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints
+from .assembling import assemble
 from .editing import changed, from_columns, plain
 from .fields import FieldError
 from .geography import driving_times
@@ -56,7 +58,8 @@ class Scenario:
     _rates_if_open: Floats
 
     def __init__(self, **keys: Any) -> None:
-        self._fill(plain(keys), Origin())
+        origin = Origin()
+        self._fill(assemble(plain(keys), Path(), origin), origin)
 
     @classmethod
     def _from_data(cls, data: object, origin: Origin) -> Self:
@@ -76,11 +79,15 @@ class Scenario:
             rates = np.array(travel.rates) / legs  # Spares the rates two roundings.
         else:
             rates = 1 / (legs * driving + travel.handling_time)
-        beds = _fixed([facility.beds for facility in facilities], np.int64)
+        beds = _fixed(document.free_beds(), np.int64)
         service_rates = [f.service_rate or 1 / (f.treatment_time or 1) for f in facilities]
         casualties = [site.casualties for site in sites if site.casualties is not None]
         vars(self).update(
-            {key: value for key, value in document if key not in ("format", "half_life")},
+            {
+                key: value
+                for key, value in document
+                if key not in ("format", "half_life", "free_bed_share")
+            },
             _document=document,
             _driving_times=_fixed(driving, float),
             _rates_if_open=_fixed(rates, float),
@@ -90,7 +97,7 @@ class Scenario:
             ambulances=_fixed([site.ambulances for site in sites], np.int64),
             casualties=_fixed(casualties, np.int64) if casualties else None,
             beds=beds,
-            patients=_fixed([f.patients if f.beds else 0 for f in facilities], np.int64),
+            patients=_fixed(np.where(beds > 0, [f.patients for f in facilities], 0), np.int64),
             service_rates=_fixed(service_rates, float),
             capacities=_fixed(beds * service_rates, float),
             rewards=_fixed([facility.reward for facility in facilities], float),

@@ -51,7 +51,8 @@ class Location(Place):
 class Facility(Place):
     """A hospital or other place of treatment."""
 
-    beds: fields.Count
+    beds: fields.Count | None = None
+    total_beds: fields.Count | None = None
     service_rate: fields.Positive | None = None
     treatment_time: fields.Duration | None = None
     reward: fields.Positive = 1.0
@@ -63,6 +64,8 @@ class Facility(Place):
 
     @model_validator(mode="after")
     def _check_treatment(self) -> Self:
+        if self.beds is None and self.total_beds is None:
+            raise FieldError("it is missing. Add how many it can treat at once.", "beds")
         self._one_of("service_rate", "treatment_time")
         _check_cv(
             self.treatment_distribution, self.treatment_cv, "treatment_distribution", "treatment_cv"
@@ -123,7 +126,8 @@ def _some_records(value: Any) -> Any:
     return value
 
 
-def _known_format(value: Any) -> Any:
+def known_format(value: Any) -> Any:
+    """The format's number, if this version of casevac can read it."""
     if quoted(value).strip('"') not in (str(FORMAT), f"{FORMAT}.0"):
         raise FieldError(f"this casevac reads format {FORMAT}, not {quoted(value)}. Upgrade it.")
     return FORMAT
@@ -132,12 +136,13 @@ def _known_format(value: Any) -> Any:
 class Document(Record):
     """A whole scenario file."""
 
-    format: Annotated[int, BeforeValidator(_known_format)] = FORMAT
+    format: Annotated[int, BeforeValidator(known_format)] = FORMAT
     name: fields.Name | None = None
     time_unit: Annotated[str, choice("hours", "minutes")]
     discount_rate: fields.Positive | None = None
     half_life: fields.Duration | None = None
     flexible_ambulances: fields.Count = 0
+    free_bed_share: fields.Share | None = None
     report_age: fields.Wait = 0.0
     counted_at: Annotated[str, choice("completion", "start")] = "completion"
     locations: Annotated[tuple[Location, ...], BeforeValidator(_some_records)]
@@ -148,10 +153,23 @@ class Document(Record):
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         self._one_of("discount_rate", "half_life")
+        if self.free_bed_share is None and any(f.beds is None for f in self.facilities):
+            raise FieldError(
+                "total_beds needs it. Add it, such as 0.01, or give each facility its beds.",
+                "free_bed_share",
+            )
         self._check_names()
         self._check_fleet_and_casualties()
         self._check_routes()
         return self
+
+    def free_beds(self) -> list[int]:
+        """Each facility's `beds`, or else its share of `total_beds`: rounded, and at least 1."""
+        shares = ((f.total_beds or 0) * (self.free_bed_share or 0) for f in self.facilities)
+        rounded = (max(int(share + 0.5 + 1e-9), int(share > 0)) for share in shares)
+        return [
+            b if f.beds is None else f.beds for f, b in zip(self.facilities, rounded, strict=True)
+        ]
 
     def _check_names(self) -> None:
         for group in ("locations", "facilities"):

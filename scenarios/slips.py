@@ -6,15 +6,66 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import listing, quoted
+from .geography import great_circle_km
+from .quantities import convert
 from .schema import Document
+
+_FAR_KM = 500
+_ANTARCTIC = -60
+# What is plausible, in minutes.
+_QUICKEST_TRIP, _SLOWEST_TRIP = 1, 4 * 60
+_QUICKEST_TREATMENT, _SLOWEST_TREATMENT = 5, 24 * 60
 
 
 def likely_slips(document: Document, driving_times: Floats) -> Iterator[str]:
     """One sentence for each likely slip."""
-    is_open = np.array([facility.beds > 0 for facility in document.facilities])
+    is_open = np.array(document.free_beds()) > 0
     reachable = (np.isfinite(driving_times) & is_open).any(axis=1)
     if stranded := [quoted(document.locations[i].name) for i in np.flatnonzero(~reachable)]:
         yield f"No route leads from {listing(stranded)} to an open facility, so nobody is moved."
     unserved = [s.name for s in document.locations if s.ambulances == 0 and s.casualties != 0]
     if unserved and document.flexible_ambulances == 0:
         yield f"No ambulance serves {listing(map(quoted, unserved))}, and none is flexible."
+    yield from _misplaced(document)
+    yield from _wrong_units(document, driving_times * convert(1, document.time_unit, "minutes"))
+
+
+def _misplaced(document: Document) -> Iterator[str]:
+    places = [p for p in (*document.locations, *document.facilities) if p.latitude is not None]
+    if not places:
+        return
+    points = np.array([[place.latitude, place.longitude] for place in places])
+    if (points[:, 0] < _ANTARCTIC).all():
+        yield "Every place is in Antarctica. Are latitude and longitude swapped?"
+        return
+    habitable = points[points[:, 0] >= _ANTARCTIC][-200:]
+    centre = habitable[[great_circle_km(habitable, habitable).sum(axis=1).argmin()]]
+    km, km_if_swapped = (great_circle_km(p, centre)[:, 0] for p in (points, points[:, ::-1]))
+    is_swapped = (km > _FAR_KM / 10) & (km_if_swapped < km / 10)
+    for chosen, question in (
+        (is_swapped, "Are latitude and longitude swapped?"),
+        ((km > _FAR_KM) & ~is_swapped, "Check the coordinates; west and south are negative."),
+    ):
+        if names := [quoted(places[k].name) for k in np.flatnonzero(chosen)]:
+            yield f"{listing(names)}: {km[chosen].min():,.0f} km or more from the others. {question}"
+
+
+def _wrong_units(document: Document, minutes: Floats) -> Iterator[str]:
+    """Rates are left alone: textbook problems give them in no real unit."""
+    nearest = minutes.min(axis=1)[np.isfinite(minutes).any(axis=1)]
+    keys = (
+        "distance_unit and the speed" if document.travel.speed else "time_unit, or the table's unit"
+    )
+    if document.travel.rates is None and len(nearest):
+        if (typical := float(np.median(nearest))) > _SLOWEST_TRIP:
+            yield f"The nearest facility is typically {typical / 60:,.1f} hours away. Check {keys}."
+        elif 0 < minutes[np.isfinite(minutes)].max() < _QUICKEST_TRIP:
+            yield f"Every trip takes under a minute. Check {keys}."
+    scale = convert(1, document.time_unit, "minutes")
+    if odd := [
+        f"{quoted(f.name)} ({f.treatment_time:g} {document.time_unit})"
+        for f in document.facilities
+        if f.treatment_time
+        and not _QUICKEST_TREATMENT <= f.treatment_time * scale <= _SLOWEST_TREATMENT
+    ]:
+        yield f"The treatment time at {listing(odd, 3)} may be in the wrong unit. Check time_unit."

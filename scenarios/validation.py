@@ -19,7 +19,6 @@ _EXAMPLES = {
     "facilities": "a [[facilities]] table for each hospital",
     "travel": "a [travel] table with rates, times or a speed",
     "name": 'name = "..."',
-    "beds": "the number of beds free for casualties, such as beds = 4",
 }
 
 
