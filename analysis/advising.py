@@ -92,9 +92,8 @@ def _ranker(policy: Policy, view: View, fleet: int) -> tuple[Callable[[], Floats
             notes.append("It counts those on the road as arrived, and takes the report as current.")
         return lambda: decision.priorities, notes
     if policy.family == "lookahead":
-        plans = Plans(_with_everyone_arrived(scenario))
-        trial = resolve_one("lookahead", plans)
-        tuned = tuned_for_simulation(trial, plans, None, stream_key(0, TUNING), progress.report)
+        trial = resolve_one("lookahead", Plans(_with_everyone_arrived(scenario)))
+        tuned = tuned_for_simulation(trial, None, None, stream_key(0, TUNING), progress.report)
         # How far along the road they are is not given, so nobody is known to be overtaken.
         policy = replace(tuned, settings=tuned.settings._replace(overtaking=0.0))
     if policy.family not in ("lookahead", "custom") and view.en_route.any() and not view.clock[1]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyomo.environ  # noqa: F401 (registers the writers)
 
 from ..models.fluid import fluid_model, objective_shift
 from ..models.splitting import usable_routes

@@ -68,10 +68,10 @@ def fleets_table(plan: Plan, prices: ShadowPrices) -> Table:
         "Ambulances in the LP",
         [
             *(label("fleet"), Column("ambulances", "Ambulances"), Column("busy", "Busy", PERCENT)),
-            *(label("binds"), Column("ambulance_price", "Ambulance price")),
+            *(label("bottleneck"), Column("ambulance_price", "Ambulance price")),
         ],
         [
-            [name, size, busy if size else None, "yes" if busy >= FULL or price else "no", price]
+            [name, size, busy if size else None, "yes" if price else "no", price]
             for name, size, busy, price in fleets
         ],
     )

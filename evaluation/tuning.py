@@ -90,9 +90,13 @@ def tuned_for_finite(policy: Policy) -> Policy:
 
 
 def tuned_for_simulation(
-    policy: Policy, plans: Plans, update_rate: float | None, key: int, progress: Progress = silent
+    policy: Policy,
+    rivals: Plans | None,
+    update_rate: float | None,
+    key: int,
+    progress: Progress = silent,
 ) -> Policy:
-    """Tune by simulation. If a published policy still does better, it takes the place."""
+    """Tune by simulation. Given `rivals`, a published policy that does better takes its place."""
     scenario, plan = policy.scenario, policy.plan
     if policy.family != "lookahead" or plan is None:
         return policy
@@ -118,6 +122,8 @@ def tuned_for_simulation(
         for factor in (1.7, 0.6):
             best = _better(best, held._replace(favour=(*held.favour, (i, j, factor))), score)
     finalists = [replace(policy, settings=best)]
-    finalists += [built_in(name, plans, index, policy.name) for name, index in _RIVALS]
+    if rivals is None:
+        return finalists[0]
+    finalists += [built_in(name, rivals, index, policy.name) for name, index in _RIVALS]
     # Fresh numbers, because the search has fitted its own.
     return max(finalists, key=lambda finalist: value(finalist, 2 * replications, key ^ 1))

@@ -11,7 +11,7 @@ from .files import decode, read_bytes
 from .osrm import read_osrm
 from .quantities import KILOMETRES, name_key, parse_speed
 from .records import read_records
-from .schema import MOST_ROUTES, Document, Travel, known_format
+from .schema import MATRICES, MOST_ROUTES, Document, Travel, known_format
 from .sheets import Sheet
 from .syntax import parse
 from .tables import open_table
@@ -20,7 +20,6 @@ from .travel_tables import Wanted, read_travel
 from .validation import Origin, look_up, time_unit_of, validate
 
 TABLE_KEYS = ("file", "unit", "column", "holds")  # Keys of [travel] that only a reader sees.
-_MATRICES = ("rates", "times", "distances")
 
 
 def _path(name: object, folder: Path, *field: str) -> Path:
@@ -41,7 +40,7 @@ def _wanted(travel: dict[str, Any], time_unit: str) -> Wanted:
         except FieldError as fault:
             raise FieldError(str(fault), "travel", key) from None
 
-    holds = chosen("holds", *_MATRICES) or ("distances" if "speed" in travel else "times")
+    holds = chosen("holds", *MATRICES) or ("distances" if "speed" in travel else "times")
     column = str(travel["column"]) if "column" in travel else None
     if holds != "distances":
         stated = chosen(
@@ -79,7 +78,7 @@ def _travel(data: dict[str, Any], folder: Path, origin: Origin) -> Any:
             mend = 'Remove it: times here are in the time_unit, or text such as "12 min".'
             raise FieldError(f"it goes with a travel table's file. {mend}", "travel", key)
         return travel
-    for key in set(_MATRICES) & set(travel):
+    for key in set(MATRICES) & set(travel):
         raise FieldError(f"file and {key} are both given. Keep one.", "travel")
     wanted, names = _wanted(travel, time_unit_of(data)), _names(data, origin)
     table = travel["file"]

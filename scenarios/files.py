@@ -38,9 +38,13 @@ def decode(content: bytes, path: Path, notes: list[str]) -> str:
     encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{path}: it is damaged {encoding}. Save it again as UTF-8.") from None
+    except UnicodeDecodeError as error:
+        if encoding or _is_mostly_utf8(content):
+            line = content[: error.start].count(b"\n") + 1
+            raise InputError(
+                f"{path}, line {line}: a character is damaged, or in another encoding than the "
+                "rest. Retype it, and save the file as UTF-8."
+            ) from None
         encoding = _guess_code_page(content)
         text = content.decode(encoding, errors="replace")
         sample = re.search(r"\w{0,20}[^\x00-\x7f]+\w{0,20}", text)
@@ -56,6 +60,11 @@ def decode(content: bytes, path: Path, notes: list[str]) -> str:
     return text
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    unusual = re.sub(r"[\x00-\x7f]+", "", content.decode(errors="replace"))
+    return unusual.count("\ufffd") < len(unusual) / 3
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -68,16 +77,23 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def _looks_latin(sample: bytes, page: str) -> bool:
+    """Accents come among plain letters; other scripts come in long runs, or beside symbols."""
+    unusual = re.findall(r"[^\x00-\x7f]+", sample.decode(page, errors="replace"))
+    fitting = (len(run) < 4 and all(_fits_a_name(c) for c in run) for run in unusual)
+    return sum(fitting) > 0.8 * len(unusual)
+
+
+def _fits_a_name(character: str) -> bool:
+    return character in "‘’“”–—…°€®\xa0" or (character.isalpha() and character not in "ƒˆˇªºŸ")
+
+
 def _guess_code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    # Accents come singly among plain letters; other scripts come in runs of high bytes.
-    words = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", content)[:2000]
-    sample = b" ".join(words)
-    if sum(byte > 127 for byte in sample) > 0.6 * sum(map(len, words)) > 2 * len(words):
-        best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
-        if best is not None:
-            return best.encoding
-    # In the Western page these bytes are symbols, which do not stand inside words.
-    central = re.search(rb"[A-Za-z][\xb3\xb9\xbf\x9d\x9f]|[\xa3\xaf\x8f\xb3\xbf][A-Za-z]", sample)
-    return "cp1250" if central else "cp1252"
+    sample = b" ".join(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff]*", content)[:2000])
+    if latin := [page for page in ("cp1252", "cp1250") if _looks_latin(sample, page)]:
+        return latin[0]
+    is_dense = sum(byte > 127 for byte in sample) > max(0.4 * len(sample), 3)
+    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best() if is_dense else None
+    return "cp1252" if best is None else best.encoding

@@ -56,7 +56,7 @@ def adult_trauma_level(text: str) -> int | None:
 
 def _text(row: Row, columns: dict[str, int], key: str) -> str:
     cell = row[columns.get(key, -1)]
-    return "".join(filter(str.isprintable, " ".join(str("" if cell is None else cell).split())))
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", "" if cell is None else str(cell)).split())
 
 
 def _position(sheet: Sheet, row: Row, columns: dict[str, int]) -> list[float]:

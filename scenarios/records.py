@@ -1,6 +1,7 @@
 """Locations or facilities from a table with a row for each."""
 
 import difflib
+import math
 import re
 from collections.abc import Collection, Mapping
 from datetime import date, time, timedelta
@@ -10,6 +11,7 @@ from .errors import InputError, listing, quoted
 from .quantities import SECONDS, parse_duration, parse_number, squash
 from .schema import Facility, Location
 from .sheets import HEADER_ROWS, Row, Sheet, heading_parts
+from .slips import TOTALS
 from .validation import Origin
 
 _KEYS = {"locations": list(Location.model_fields), "facilities": list(Facility.model_fields)}
@@ -97,13 +99,25 @@ def _note_other_columns(
         origin.notes.append(f"{sheet.source}: these columns were not used: {listing(names)}.")
 
 
-def _is_aside(row: Row, before: Row, header: Row, name: Any) -> bool:
-    """Whether a row is a total, a footnote or the header again, rather than a place."""
-    if list(row.cells) == list(header.cells) or squash(str(name)) in (
-        "total",
-        "totals",
-        "grandtotal",
-    ):
+def _is_total(row: Row, name_column: int, above: list[Row]) -> bool:
+    """Whether a row is headed Total and each of its other cells adds up those above."""
+    if squash(str(row[name_column])) not in TOTALS or len(above) < 2:
+        return False
+    try:
+        return all(
+            math.isclose(
+                parse_number(row[c], "?"), sum(parse_number(r[c] or 0, "?") for r in above)
+            )
+            for c in row.filled
+            if c != name_column
+        )
+    except ValueError:
+        return False
+
+
+def _is_aside(row: Row, before: Row, header: Row) -> bool:
+    """Whether a row is a footnote or the header again, rather than a place."""
+    if list(row.cells) == list(header.cells):
         return True
     alone = len(row.filled) == 1 < len(header.filled) and isinstance(row[row.filled[0]], str)
     return alone and (row.number > before.number + 1 or bool(_FOOTNOTE.match(row[row.filled[0]])))
@@ -116,9 +130,9 @@ def read_records(sheet: Sheet, group: str, time_unit: str, origin: Origin) -> li
     if "name" not in columns:
         raise InputError(f'{sheet.place(header)}: no column is headed "name". Add one.')
     _note_other_columns(sheet, position, columns, _KEYS[group], origin)
-    asides = []
+    asides, places = [], list[Row]()
     for before, row in zip(sheet.rows[position:], sheet.rows[position + 1 :], strict=False):
-        if _is_aside(row, before, header, row[columns["name"]]):
+        if _is_aside(row, before, header) or _is_total(row, columns["name"], places):
             asides.append(f"{row.number} ({quoted(row[row.filled[0]])})")
             continue
         sheet.check_width(header, row)
@@ -134,6 +148,7 @@ def read_records(sheet: Sheet, group: str, time_unit: str, origin: Origin) -> li
             except ValueError as error:
                 raise InputError(f"{place}: {with_mend(error)}") from None
         records.append(record)
+        places.append(row)
     if asides:
         origin.notes.append(
             f"{sheet.source}: these rows were not taken as places: {listing(asides)}."

@@ -12,6 +12,7 @@ from .quantities import name_key
 
 FORMAT = 1
 MOST_ROUTES = 1_000_000
+MATRICES = ("rates", "times", "distances")
 
 
 def _check_cv(distribution: str, cv: float | None, distribution_key: str, cv_key: str) -> None:
@@ -200,7 +201,7 @@ class Document(Record):
                 f"{rows:,} locations and {columns:,} facilities make over {MOST_ROUTES:,} routes, "
                 "which is the limit. Leave out distant facilities."
             )
-        for key in ("rates", "times", "distances"):
+        for key in MATRICES:
             matrix = getattr(self.travel, key)
             if matrix is None:
                 continue

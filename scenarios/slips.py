@@ -7,9 +7,10 @@ import numpy as np
 from .arrays import Floats
 from .errors import listing, quoted
 from .geography import great_circle_km
-from .quantities import convert
+from .quantities import convert, squash
 from .schema import Document
 
+TOTALS = ("total", "totals", "grandtotal", "sum")
 _FAR_KM = 500
 _ANTARCTIC = -60
 # What is plausible, in minutes.
@@ -26,6 +27,9 @@ def likely_slips(document: Document, driving_times: Floats) -> Iterator[str]:
     unserved = [s.name for s in document.locations if s.ambulances == 0 and s.casualties != 0]
     if unserved and document.flexible_ambulances == 0:
         yield f"No ambulance serves {listing(map(quoted, unserved))}, and none is flexible."
+    for place in (*document.locations, *document.facilities):
+        if squash(place.name) in TOTALS:
+            yield f"{quoted(place.name)} is taken as a place. If it is a row of totals, remove it."
     yield from _misplaced(document)
     yield from _wrong_units(document, driving_times * convert(1, document.time_unit, "minutes"))
 

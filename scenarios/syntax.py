@@ -21,6 +21,7 @@ def is_json(text: str, path: Path) -> bool:
 def parse(text: str, path: Path) -> Any:
     """The data in a TOML or JSON file."""
     _check_nesting(text, path)
+    text = text.replace("\xa0", " ")  # Pasting from a web page brings no-break spaces.
 
     def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         data: dict[str, Any] = {}

@@ -53,7 +53,7 @@ def trauma_instance(
     trauma: str,
     locations: int,
     beds: str = "free",
-    variation: Variation = Variation(),  # noqa: B008 (immutable)
+    variation: Variation = Variation(),
 ) -> Scenario:
     """An instance. Its map depends only on the seed, its number and the count of locations.
 

@@ -10,14 +10,14 @@ from .fields import FieldPath
 from .output import replacing
 from .quantities import parse_duration, squash
 from .records import find_header, number_in, with_mend
-from .schema import Document, Travel
+from .schema import MATRICES, Document, Travel
 from .sheets import Sheet, heading_parts
 from .tables import SHEET_TITLES, titled
 from .validation import Origin, time_unit_of
 from .workbooks import read_workbook
 
-_MATRICES = ("rates", "times", "distances")
-_TRAVEL_KEYS = [key for key in (*Travel.model_fields, *TABLE_KEYS) if key not in _MATRICES]
+_VALUE_HEADINGS = ("value", "values")
+_TRAVEL_KEYS = [key for key in (*Travel.model_fields, *TABLE_KEYS) if key not in MATRICES]
 _SETTINGS: dict[str, FieldPath] = {
     **{key: (key,) for key in Document.model_fields if key not in SHEET_TITLES},
     **{key: ("travel", key) for key in _TRAVEL_KEYS},
@@ -32,17 +32,19 @@ def _read_settings(sheet: Sheet, origin: Origin) -> dict[str, Any]:
     keyed = [(r, c) for r in sheet.rows for c in r.filled if squash(str(r[c])) in _SPELLINGS]
     columns = [column for _, column in keyed]
     column = max(sorted(set(columns)), key=columns.count, default=0)
+    headed = (c for r in sheet.rows[:9] for c in r.filled if squash(str(r[c])) in _VALUE_HEADINGS)
+    beside = next(headed, column + 1)
     for row in sheet.rows:
-        key, value = row[column], row[column + 1]
+        key, value = row[column], row[beside]
         path = _SPELLINGS.get(squash(str(key)))
-        if value is None or squash(str(value)) in ("value", "values"):
+        if value is None or (path is None and squash(str(value)) in _VALUE_HEADINGS):
             continue
         if path is None:
             hint = suggest(str(key), _SETTINGS)
-            raise InputError(f"{sheet.place(row, column)}: unknown key {quoted(key)}. {hint}")
+            raise InputError(f"{sheet.place(row, column)}: unknown key {quoted(key or '')}. {hint}")
         if path in origin.cells:
             raise InputError(f"{sheet.place(row, column)}: {key} is given twice. Keep one.")
-        origin.cells[path] = sheet.place(row, column + 1, key)
+        origin.cells[path] = sheet.place(row, beside, key)
         (data["travel"] if len(path) > 1 else data)[str(path[-1])] = value
     return data
 
@@ -89,7 +91,7 @@ def read_scenario(content: bytes, path: Path, origin: Origin) -> dict[str, Any]:
 
 def _tabs(data: Mapping[str, Any], comments: Mapping[FieldPath, str]) -> dict[str, list[list[Any]]]:
     travel = dict(data["travel"])
-    holds = next((key for key in _MATRICES if key in travel), None)
+    holds = next((key for key in MATRICES if key in travel), None)
     travel |= {"holds": holds} if holds == "rates" else {}
     given = {(key,): value for key, value in data.items()} | {
         ("travel", k): v for k, v in travel.items()

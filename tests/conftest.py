@@ -1,4 +1,9 @@
+from functools import partial
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from support.commands import run_command
 
 # Seeded, and with no deadline, because a first call compiles the kernels.
 settings.register_profile(
@@ -10,3 +15,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Runs `casevac ARGUMENTS` in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return partial(run_command, capsys, monkeypatch)

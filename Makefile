@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(wildcard policies/*.py evaluation/*.py)
+
+.PHONY: demo test lint benchmarks
+
+demo: $(VENV)/installed $(VENV)/kernels
+	$(BIN)/casevac solve las-vegas
+
+test: $(VENV)/developing $(VENV)/kernels
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+# mypy cannot see through the editable install, so it checks the package as shipped.
+lint: $(VENV)/developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(BIN)/python -m pip install -q --no-deps --target build/site .
+	MYPYPATH=build/site $(BIN)/mypy -p casevac
+
+benchmarks: $(VENV)/developing $(VENV)/kernels
+	$(BIN)/python -m pip install -q -e ".[benchmarks]"
+	$(BIN)/python -m benchmarks
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/developing: $(VENV)/installed
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	touch $@
+
+# numba notices a change to a kernel's own file, but not to one that it calls.
+$(VENV)/kernels: $(KERNELS) | $(VENV)/installed
+	rm -f policies/__pycache__/*.nb[ci] evaluation/__pycache__/*.nb[ci]
+	touch $@

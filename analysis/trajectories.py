@@ -1,0 +1,67 @@
+"""The numbers behind two figures: queues over time, and switching curves."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..evaluation import incident as at
+from ..evaluation.simulator import EVALUATION, Simulator, stream_key
+from ..evaluation.truncated import TruncatedModel
+from ..evaluation.unlimited import longest_queue
+from ..policies.assignment import BEATS
+from ..policies.plans import Plans
+from ..policies.policy import built_in
+from ..scenarios.arrays import Floats
+from ..scenarios.errors import InputError, LimitError
+from ..scenarios.scenario import Scenario
+from .simulating import Simulation
+
+MOST_RUNS, _POINTS = 200, 150
+_LEAST_WORTH = 0.02  # The figure ends when a treatment is worth this share of one at time 0.
+_LONGEST_SHOWN, _ROOM, _MOST_BEDS = 12, 60, 150
+
+
+def mean_queues(simulation: Simulation) -> tuple[Floats, dict[str, Floats]]:
+    """Times, and under each policy the mean number of casualties who wait for a bed then."""
+    s, key = simulation.scenario, stream_key(simulation.seed, EVALUATION)
+    runs, events = min(simulation.replications, MOST_RUNS), {}
+    for name, policy in simulation._policies.items():
+        simulator = Simulator(policy, simulation.update_rate)
+        log = np.vstack([simulator.log(run, key)[1] for run in range(runs)])
+        events[name] = np.sort(log[:, at.ARRIVED]), np.sort(log[:, at.STARTED])
+    last = max(float(np.nanmax(starts, initial=0)) for _, starts in events.values())
+    horizon = s.survival.times[-1] if s.survival else -math.log(_LEAST_WORTH) / s.discount_rate
+    times = np.linspace(0, min(last, horizon) or horizon, _POINTS)
+    return times, {
+        name: (arrivals.searchsorted(times, "right") - starts.searchsorted(times, "right")) / runs
+        for name, (arrivals, starts) in events.items()
+    }
+
+
+def has_switching_curves(scenario: Scenario) -> bool:
+    """Whether there are just two facilities, both open and within an ambulance's reach."""
+    staffed = (scenario.ambulances > 0) | (scenario.flexible_ambulances > 0)
+    return len(scenario.facilities) == 2 and bool(scenario.travel_rates[staffed].any(axis=0).all())
+
+
+@lru_cache(maxsize=1)
+def switching_points(scenario: Scenario) -> dict[str, Floats]:
+    """By policy, location and x₂: the least x₁ at which facility 2 is preferred, or NaN."""
+    if not has_switching_curves(scenario):
+        raise InputError("Switching curves need exactly two facilities, both open and reachable.")
+    if scenario.beds.max() > _MOST_BEDS:
+        raise LimitError(f"Switching curves take up to {_MOST_BEDS} beds a facility. Give fewer.")
+    s = scenario.replace(casualties=None, patients=0)
+    model, plans = TruncatedModel(s, longest_queue(s) + _ROOM), Plans(s)
+    # Near the queue limit the optimum bends to it, so the curves keep well clear.
+    x = np.indices(s.beds + [_ROOM // 2, _LONGEST_SHOWN + 1]).transpose(1, 2, 0)
+    gains = {"optimal": model.gains(model.optimum())[x @ model.strides]}
+    for name in ("pih-g", "myopic"):
+        gains[name] = built_in(name, plans).rule(int(x.max()) + 1).tables[0][[0, 1], x]
+    points = {}
+    for name, gain in gains.items():
+        priorities = s.travel_rates[:, None, None, :] * gain
+        second = priorities[..., 1] > np.maximum(priorities[..., 0], 0) * BEATS
+        points[name] = np.where(second.any(axis=1), second.argmax(axis=1), np.nan)
+    return points

@@ -1,0 +1,148 @@
+import os
+import shutil
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
+
+import casevac
+from casevac.analysis.trajectories import mean_queues, switching_points
+from casevac.reports.printable import write_cards
+from support.instances import REFERENCE, lone_route
+
+HOSTILE = "<script>alert(1)</script> $x^$"
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+TEXT_BOXES = "svg => [...svg.querySelectorAll('text')].map(t => t.getBoundingClientRect().toJSON())"
+
+
+def city(locations, facilities):
+    rng = np.random.default_rng(1)
+
+    def spot():
+        return dict(zip("xy", rng.uniform(0, 20, 2), strict=True))
+
+    return casevac.Scenario(
+        name=HOSTILE,
+        time_unit="hours",
+        half_life=1.5,
+        locations=[
+            {"name": f"Block {i}", "casualties": 4, "ambulances": 1, **spot()}
+            for i in range(locations)
+        ],
+        facilities=[
+            {
+                "name": f"Community Hospital {j}" if j else HOSTILE,
+                "beds": 2,
+                "treatment_time": 2,
+                **spot(),
+            }
+            for j in range(facilities)
+        ],
+        travel={"speed": "40 km/h", "handling_time": 0.1},
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None and not os.environ.get("CASEVAC_REQUIRE_BROWSER"):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+def opened(browser, path, width):
+    """The page, which must load in silence: no message, error, dialog or request."""
+    page, events = browser.new_page(viewport={"width": width, "height": 900}), []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda happening: events.append(happening))
+    page.on("request", lambda request: request.url == path.as_uri() or events.append(request.url))
+    page.goto(path.as_uri())
+    assert events == []
+    assert page.locator("script").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    return page
+
+
+def overlap(a, b):
+    """Whether two lines of text cross, leaving aside the blank space above and below letters."""
+    across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+    down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+    return across > 1 and down > 0.3 * min(a["height"], b["height"])
+
+
+@pytest.mark.parametrize(("size", "figures"), [((2, 2), 7), ((20, 15), 5)])
+def test_the_report_in_a_browser(browser, size, figures, tmp_path):
+    casevac.report(city(*size), tmp_path / "report.html", policies="nearest,pih-g")
+    for width in (1200, 390):
+        page = opened(browser, tmp_path / "report.html", width)
+        assert page.locator("h1").inner_text() == HOSTILE
+        assert HOSTILE in page.locator("td").all_inner_texts()
+        assert HOSTILE in page.locator("svg text").all_text_contents()
+        assert page.locator("svg").count() == figures
+        for svg in page.locator("svg").all():
+            assert not any(overlap(a, b) for a, b in combinations(svg.evaluate(TEXT_BOXES), 2))
+
+
+def test_cards_print_one_to_a_sheet(browser, tmp_path):
+    write_cards(casevac.cards(city(3, 2)), tmp_path / "cards.html")
+    page = opened(browser, tmp_path / "cards.html", 800)
+    assert HOSTILE in page.locator("th").all_inner_texts()
+    assert page.pdf().count(b"/Type /Page\n") == 3
+
+
+@pytest.mark.parametrize("change", [{"beds": 0}, {"casualties": 0}, {"casualties": None}])
+def test_a_degenerate_scenario_still_gets_a_page(change, tmp_path):
+    casevac.report(lone_route(**change), tmp_path / "report.html")
+    assert "Assumptions" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_figures_draw_the_results_numbers_on_the_axes_given():
+    axes = Figure().subplots(3)
+    solution = casevac.solve("by-hand", policies="st-f,optimal")
+    assert casevac.plot.loads(solution, axes[0]) is axes[0]
+    assert [bar.get_width() for bar in axes[0].patches[:2]] == pytest.approx([1, 4.5 / 6])
+    casevac.plot.policies(solution, axes[1])
+    assert [bar.get_width() for bar in axes[1].patches] == sorted(solution.values.values())
+    widths = [
+        line.get_linewidth()
+        for line in casevac.plot.flows(solution.plans["st-f"], axes[2]).lines[:3]
+    ]
+    assert np.divide(widths, widths[2]) == pytest.approx([3 / 4, 0.5 / 4, 1])
+
+
+def test_the_map_is_to_scale():
+    axes = casevac.plot.flows(casevac.compare("las-vegas").exact, Figure().subplots())
+    sites, hospitals = (points.get_offsets() for points in axes.collections)
+    km = 40 * casevac.load("las-vegas")._driving_times[0, 2]
+    assert (axes.get_aspect(), np.linalg.norm(sites[0] - hospitals[2])) == pytest.approx(
+        (1, km), rel=1e-3
+    )
+
+
+def test_myopic_switches_where_its_closed_form_says():
+    points = switching_points(REFERENCE["single-server"])["myopic"][0]
+    for other, point in enumerate(points[:8]):
+        crossing = np.log(2.5 * (7 / 7.7) ** (other + 1) / 6) / np.log(4 / 4.7) - 1
+        assert point == np.floor(crossing) + 1
+
+
+def test_queue_over_time_on_a_fixed_timeline():
+    scenario = lone_route(
+        casualties=2,
+        treatment_time=3,
+        discount_rate=0.1,
+        distribution="fixed",
+        treatment_distribution="fixed",
+    )
+    times, waiting = mean_queues(casevac.simulate(scenario, policies="nearest", replications=2))
+    assert waiting["nearest"].tolist() == ((times >= 2) & (times < 4)).tolist()
