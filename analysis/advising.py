@@ -39,12 +39,13 @@ class Advice(Result):
 
     def _table(self) -> Table:
         columns = [
-            *(Column("ambulance", "#"), label("fleet"), label("location", "From")),
-            *(label("facility", "To"), label("runner_up_location", "Runner-up from")),
-            *(
-                label("runner_up_facility", "to"),
-                Column("runner_up_share", "Its priority", PERCENT),
-            ),
+            Column("ambulance", "#"),
+            label("fleet"),
+            label("location", "From"),
+            label("facility", "To"),
+            label("runner_up_location", "Runner-up from"),
+            label("runner_up_facility", "to"),
+            Column("runner_up_share", "Its priority", PERCENT),
         ]
         note = (
             "Ambulances are sent in this order; one with no destination should wait. The last "

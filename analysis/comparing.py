@@ -83,7 +83,7 @@ class Comparison(Result):
         loss = exact - greedy
         # With no gap, a difference only shows that the optimum is not unique.
         differs = (abs(loss) > _ROUNDING * exact.sum()) & (self.gap != 0)
-        rows = [
+        rows: list[list[Any]] = [
             [
                 s.location_names[i],
                 s.facility_names[j],
@@ -95,7 +95,7 @@ class Comparison(Result):
             "losses",
             "Where greedy loses",
             [*ROUTE, Column("exact", "exact"), Column("greedy", "greedy"), Column("loss", "Loss")],
-            sorted(rows, key=lambda row: -float(row[-1])),
+            sorted(rows, key=lambda row: -row[-1]),
             "Each route's part of the objective. A negative loss is what greedy grabbed instead.",
         )
 
@@ -109,16 +109,25 @@ class Comparison(Result):
 
         rows = [
             [
-                *(number, s.location_names[step.location], s.facility_names[step.facility]),
+                number,
+                s.location_names[step.location],
+                s.facility_names[step.facility],
                 float(values[step.location, step.facility]),
-                *(step.rho, reason(step.rho_stopped_by), step.theta, reason(step.theta_stopped_by)),
+                step.rho,
+                reason(step.rho_stopped_by),
+                step.theta,
+                reason(step.theta_stopped_by),
             ]
             for number, step in enumerate(steps, 1)
         ]
         columns = [
-            *(label("step"), *ROUTE, Column("route_value", "Worth")),
-            *(Column("rho", "rho"), label("rho_stopped_by", "stopped by")),
-            *(Column("theta", "theta"), label("theta_stopped_by", "stopped by")),
+            label("step"),
+            *ROUTE,
+            Column("route_value", "Worth"),
+            Column("rho", "rho"),
+            label("rho_stopped_by", "stopped by"),
+            Column("theta", "theta"),
+            label("theta_stopped_by", "stopped by"),
         ]
         note = "Routes are taken in falling order of their worth to one ambulance, τ r e^(−α/τ)."
         return Table("steps", "Algorithm 2, step by step", columns, rows, note)

@@ -55,6 +55,7 @@ def export(scenario: ScenarioLike, path: PathLike) -> None:
         names = _plain_names((place["name"] for place in data[group]), fallback)
         data[group] = [place | {"name": n} for place, n in zip(data[group], names, strict=True)]
     model = (static_model if kind == "nl" else fluid_model)(type(s)(**data))
+    model.del_component("scaling_factor")  # Not every reader of .nl takes a suffix.
     options = {} if kind == "nl" else {"labeler": _label}
     with replacing(path) as draft:
         model.write(str(draft), format=kind, io_options=options)

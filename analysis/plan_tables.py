@@ -43,9 +43,11 @@ def facilities_table(plans: Mapping[str, Plan], prices: ShadowPrices) -> Table:
         "facilities",
         "Load on each facility",
         [
-            *(label("facility"), Column("capacity", f"Treats per {unit_of(scenario)}")),
+            label("facility"),
+            Column("capacity", f"Treats per {unit_of(scenario)}"),
             *(Column(f"load_{name}", name, PERCENT) for name in plans),
-            *(label("binds"), Column("bed_price", "Bed price")),
+            label("binds"),
+            Column("bed_price", "Bed price"),
         ],
         rows,
         "Load is arrivals ÷ capacity. The last two columns are the LP's: whether the capacity "
@@ -67,8 +69,11 @@ def fleets_table(plan: Plan, prices: ShadowPrices) -> Table:
         "fleets",
         "Ambulances in the LP",
         [
-            *(label("fleet"), Column("ambulances", "Ambulances"), Column("busy", "Busy", PERCENT)),
-            *(label("bottleneck"), Column("ambulance_price", "Ambulance price")),
+            label("fleet"),
+            Column("ambulances", "Ambulances"),
+            Column("busy", "Busy", PERCENT),
+            label("bottleneck"),
+            Column("ambulance_price", "Ambulance price"),
         ],
         [
             [name, size, busy if size else None, "yes" if price else "no", price]

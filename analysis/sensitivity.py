@@ -47,14 +47,19 @@ class Sensitivity(Result):
             "constraints",
             "Constraints",
             [
-                *(label("constraint"), label("name", "At"), Column("used", "Used")),
-                *(Column("limit", "Limit"), Column("shadow_price", "Shadow price"), *_RANGE),
-                *(Column("gain_from_more", "More"), Column("loss_from_less", "Less")),
+                label("constraint"),
+                label("name", "At"),
+                Column("used", "Used"),
+                Column("limit", "Limit"),
+                Column("shadow_price", "Shadow price"),
+                *_RANGE,
+                Column("gain_from_more", "More"),
+                Column("loss_from_less", "Less"),
             ],
             [[_KINDS[r.kind], *astuple(r)[1:]] for r in self._resources],
             f"Capacity is in casualties per {unit_of(self.scenario)}, and fleets in ambulances. A "
-            "price is per unit of the limit, and holds while the limit stays in its range. More and "
-            "Less are the objective's slopes just above and just below the limit.",
+            "price is per unit of the limit, and holds while the limit stays in its range. More "
+            "and Less are the objective's slopes just above and just below the limit.",
         )
 
     def _variables(self) -> Table:
@@ -62,8 +67,12 @@ class Sensitivity(Result):
             "variables",
             "Routes",
             [
-                *(label("fleet"), *ROUTE, Column("ambulances", "Ambulances")),
-                *(Column("worth", "Worth"), Column("reduced_cost", "Reduced cost"), *_RANGE),
+                label("fleet"),
+                *ROUTE,
+                Column("ambulances", "Ambulances"),
+                Column("worth", "Worth"),
+                Column("reduced_cost", "Reduced cost"),
+                *_RANGE,
             ],
             [astuple(activity) for activity in self._activities],
             "Worth is the objective's coefficient for one ambulance. The plan stays optimal while "

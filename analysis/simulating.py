@@ -75,7 +75,8 @@ class Simulation(Result):
     def _policy_table(self) -> Table:
         figures = {name: self._figures(name) for name in self._runs}
         columns = [
-            *(Column("value", "Value", 5), Column("half_width", "±", 2)),
+            Column("value", "Value", 5),
+            Column("half_width", "±", 2),
             Column("difference_from_nearest", "Over nearest", 3),
             Column("difference_half_width", "±", 2),
             *([Column("share_of_bound", "Of bound", PERCENT)] if self.upper_bound else []),
@@ -86,7 +87,8 @@ class Simulation(Result):
             columns.append(Column("never_fetched", "Never fetched", 3))
         note = (
             "Value is the expected discounted reward, ± half a 95% interval. A wait is the "
-            f"{self.scenario.time_unit} from the incident to the start of treatment, among those treated."
+            f"{self.scenario.time_unit} from the incident to the start of treatment, among "
+            "those treated."
         )
         if self.upper_bound is not None:
             note += f" No policy can exceed {self.upper_bound:.5g}."
@@ -115,13 +117,16 @@ class Simulation(Result):
         received = Column("casualties_received", "Casualties")
         return [
             Table(
-                *("locations", "Locations, on average"),
+                "locations",
+                "Locations, on average",
                 [label("policy"), label("location"), Column("fetched", "Fetched"), cleared],
                 sites,
-                "A location is clear at its last pick-up; a dash means that some run never cleared it.",
+                "A location is clear at its last pick-up; a dash means that some run never "
+                "cleared it.",
             ),
             Table(
-                *("facilities", "Facilities, on average"),
+                "facilities",
+                "Facilities, on average",
                 [label("policy"), label("facility"), received, Column("peak_queue", "Peak queue")],
                 wards,
             ),
@@ -132,7 +137,8 @@ class Simulation(Result):
         if self.update_rate is not None:
             reports = f"{self.update_rate:g} reports per {unit_of(self.scenario)}"
             information = reports if self.update_rate else "no report after time 0"
-        return f"Method: simulation, {self.replications:,} replications, seed {self.seed}, {information}."
+        runs = f"{self.replications:,} replications, seed {self.seed}"
+        return f"Method: simulation, {runs}, {information}."
 
     def _sections(self) -> list[Section]:
         start = opening(self.scenario, warnings_of(self.scenario))

@@ -50,8 +50,10 @@ class Solution(Result):
             "plans",
             "Static plans",
             [
-                *(label("plan"), Column("fluid_objective", "Fluid (EC.21)", 7)),
-                *(Column("static_objective", "Static (EC.20)", 7), label("meaning", "")),
+                label("plan"),
+                Column("fluid_objective", "Fluid (EC.21)", 7),
+                Column("static_objective", "Static (EC.20)", 7),
+                label("meaning", ""),
             ],
             [
                 [name, plan.fluid_objective, plan.static_objective, _MEANINGS[name]]

@@ -46,17 +46,17 @@ class Sweep(Result):
         columns = [
             Column(self.parameter, self._caption()),
             *(Column(name, name, 5) for name in names),
-            *(
-                label("method"),
-                Column("fluid_objective", "LP", 5),
-                Column("gap", "Greedy's gap", PERCENT),
-            ),
+            label("method"),
+            Column("fluid_objective", "LP", 5),
+            Column("gap", "Greedy's gap", PERCENT),
         ]
         rows = [
             [
                 point["setting"],
                 *(point["policies"].get(name, {}).get("value") for name in names),
-                *(point["method"], point["fluid_objective"], point["gap"]),
+                point["method"],
+                point["fluid_objective"],
+                point["gap"],
             ]
             for point in self._points
         ]
@@ -109,7 +109,8 @@ def sweep(
         raise InputError("values: give a list of one or more numbers.")
     if len(settings) > MOST_POINTS:
         raise LimitError(f"values: the limit is {MOST_POINTS:,}. Take longer steps.")
-    variants, points = [_variant(s, parameter, at, setting) for setting in settings], []
+    variants = [_variant(s, parameter, at, setting) for setting in settings]
+    points: list[dict[str, Any]] = []
     for setting, variant in zip(map(parse_number, settings), variants, strict=True):
         progress.report("Sweeping", len(points) / len(settings))
         plans = Plans(variant)

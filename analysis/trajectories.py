@@ -55,7 +55,7 @@ def switching_points(scenario: Scenario) -> dict[str, Floats]:
     s = scenario.replace(casualties=None, patients=0)
     model, plans = TruncatedModel(s, longest_queue(s) + _ROOM), Plans(s)
     # Near the queue limit the optimum bends to it, so the curves keep well clear.
-    x = np.indices(s.beds + [_ROOM // 2, _LONGEST_SHOWN + 1]).transpose(1, 2, 0)
+    x = np.indices((s.beds[0] + _ROOM // 2, s.beds[1] + _LONGEST_SHOWN + 1)).transpose(1, 2, 0)
     gains = {"optimal": model.gains(model.optimum())[x @ model.strides]}
     for name in ("pih-g", "myopic"):
         gains[name] = built_in(name, plans).rule(int(x.max()) + 1).tables[0][[0, 1], x]

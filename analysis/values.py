@@ -160,7 +160,7 @@ def value_function(
 ) -> ValueFunction:
     """Solve the exact model for one priority policy, and keep every state.
 
-    The model is the finite one if the scenario counts its casualties; `queue_limit` is for the other.
+    The model is finite if the scenario counts its casualties. If not, `queue_limit` applies.
     """
     plans = Plans(load(scenario))
     chosen = resolve_one(policy, plans, index)

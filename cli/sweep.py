@@ -75,7 +75,9 @@ def run(
         image_format(plot)
     with working():
         result = sweep(
-            *(scenario, vary, parse_values(values, MOST_POINTS)),
+            scenario,
+            vary,
+            parse_values(values, MOST_POINTS),
             at=at,
             policies=policies,
             evaluate=evaluate,

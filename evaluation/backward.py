@@ -44,9 +44,9 @@ def _ratio(
     total: float, rate: float,
 ) -> float:  # fmt: skip
     for i in range(len(fewer)):
-        if view.count[i] > 0:
+        if view.assigned[i] > 0:
             j = max(view.route[i], 0)
-            flow = view.count[i] * system.rates[i, j]
+            flow = view.assigned[i] * system.rates[i, j]
             total += flow * _arrival(space, values, fewer[i], x, j)
             rate += flow
     return total / rate
@@ -69,7 +69,7 @@ def _improve(
     share_fleet(system, view)
     gain = 0.0
     for i in range(locations):
-        gain += view.count[i] * view.best[i]
+        gain += view.assigned[i] * view.best[i]
     return gain
 
 
@@ -78,7 +78,7 @@ def _optimal_row(
     system: System, space: Space, view: View, values: Floats, fewer: Ints, row: Floats
 ) -> None:
     for i in range(len(fewer)):
-        view.count[i] = 0
+        view.assigned[i] = 0
     for x in range(len(row)):
         total, rate = _departures(system, space, row, x)
         # The last state's action is usually best here too, and then one check confirms it.

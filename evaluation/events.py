@@ -45,7 +45,7 @@ def _report(run: Run, view: View, time: float) -> None:
 
 @inlined
 def _advance(incident: Incident, run: Run, view: View, now: float) -> None:
-    """Move the clock. Nothing has changed since the last event, so only the latest report counts."""
+    """Move the clock. Nothing changes between events, so only the latest report counts."""
     due = run.totals[at.NEXT_REPORT]
     if due <= now:
         latest = due = max(due, now - 40 / incident.update_rate)

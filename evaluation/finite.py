@@ -28,9 +28,9 @@ _WORTH_THREADS = 30_000  # States in a layer, below which starting threads costs
 def check_finite(scenario: Scenario, policies: int = 1, keep: bool = False) -> int:
     """The number of states. Raises LimitError if the model is too large."""
     if (least := least_states(scenario)) > MOST_STATES:
-        size = count_text(least)
+        count = count_text(least)
         raise LimitError(
-            f"The finite model has {size if 'over' in size else f'over {size}'} states, and the "
+            f"The finite model has over {count.removeprefix('over ')} states, and the "
             f"limit is {MOST_STATES:,}. {_ALTERNATIVE}"
         )
     size = size_of(scenario)

@@ -70,16 +70,25 @@ def incident_of(
     if plan:
         flows[:] = plan.rho * s.travel_rates, plan.theta * s.travel_rates
         rests = _rests(plan, flows, loaded)[homes]
-    curve = [s.survival.times, s.survival.probabilities] if s.survival else [[], []]
+    curve = [s.survival.times, s.survival.probabilities] if s.survival else [(), ()]
     return Incident(
-        *(casualties.copy(), s.patients.copy(), homes),
-        shape_of(s.travel.distribution, s.travel.cv),
-        np.array([shape_of(f.treatment_distribution, f.treatment_cv) for f in s.facilities]),
-        *(s.rewards.copy(), float(s.rewards.max())),
-        *(s.counted_at == "start", np.array(curve, dtype=float)),
-        LIVE if update_rate is None else float(update_rate),
-        len(homes) / float(loaded[loaded > 0].min(initial=1e300)) if s.casualties is None else 0.0,
-        *(flows, rests),
+        casualties=casualties.copy(),
+        patients=s.patients.copy(),
+        homes=homes,
+        travel_shape=shape_of(s.travel.distribution, s.travel.cv),
+        treatment_shapes=np.array(
+            [shape_of(f.treatment_distribution, f.treatment_cv) for f in s.facilities]
+        ),
+        rewards=s.rewards.copy(),
+        largest_reward=float(s.rewards.max()),
+        counted_at_start=s.counted_at == "start",
+        survival=np.array(curve, dtype=float),
+        update_rate=LIVE if update_rate is None else float(update_rate),
+        fastest_delivery=len(homes) / float(loaded[loaded > 0].min(initial=1e300))
+        if s.casualties is None
+        else 0.0,
+        planned_flows=flows,
+        rests=rests,
     )
 
 
@@ -102,9 +111,12 @@ def new_run(scenario: Scenario, ambulances: int, capacity: int) -> Run:
     in_beds = np.minimum(scenario.beds, scenario.patients + capacity).sum()
     pending = ambulances + int(in_beds) + 2
     return Run(
-        Calendar(np.zeros(pending), np.zeros(pending, np.int64)),
-        np.zeros(1 + facilities + 2 * ambulances, np.uint64),
-        *(np.zeros((ambulances, 5), np.int64), np.zeros((facilities, 6), np.int64)),
-        *(np.zeros((capacity, 4), np.int64), np.zeros((capacity, 5))),
-        *(np.zeros(3, np.int64), np.zeros(3)),
+        calendar=Calendar(np.zeros(pending), np.zeros(pending, np.int64)),
+        streams=np.zeros(1 + facilities + 2 * ambulances, np.uint64),
+        fleet=np.zeros((ambulances, 5), np.int64),
+        wards=np.zeros((facilities, 6), np.int64),
+        routes=np.zeros((capacity, 4), np.int64),
+        times=np.zeros((capacity, 5)),
+        counts=np.zeros(3, np.int64),
+        totals=np.zeros(3),
     )

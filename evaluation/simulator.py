@@ -91,8 +91,10 @@ class Simulator:
             capacity = len(self._run.routes)
             kept = min(replications, max(_MOST_WAITS // capacity, 1)) if detailed else 0
             tally = Tally(
-                *(np.zeros(replications), np.full((kept, capacity), np.nan)),
-                *(np.zeros((3, locations)), np.zeros((2, facilities))),
+                values=np.zeros(replications),
+                waits=np.full((kept, capacity), np.nan),
+                by_location=np.zeros((3, locations)),
+                by_facility=np.zeros((2, facilities)),
             )
             step = max(_CASUALTIES_A_CALL // capacity // (100 if self.policy.caller else 1), 1)
             for first in range(0, replications, step):
@@ -127,7 +129,12 @@ class Simulator:
     def log(self, replication: int, key: int) -> tuple[Ints, Floats]:
         """One replication's casualties in order of pick-up: their routes, and their times."""
         nothing = np.zeros((0, 0))
-        tally = Tally(np.zeros(replication + 1), nothing, nothing, nothing)
+        tally = Tally(
+            values=np.zeros(replication + 1),
+            waits=nothing,
+            by_location=nothing,
+            by_facility=nothing,
+        )
         while not self._replicate(tally, key, replication, replication + 1, 0.0):
             continue
         fetched = self._run.counts[at.FETCHED]

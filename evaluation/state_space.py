@@ -54,7 +54,7 @@ def casualties_of(scenario: Scenario) -> Ints:
 
 
 def _reachable(scenario: Scenario) -> list[bool]:
-    return list(scenario.travel_rates.any(axis=0).tolist())
+    return [bool(rates.any()) for rates in scenario.travel_rates.T]
 
 
 def _sums(counts: list[int], most: int) -> list[int]:
@@ -124,14 +124,14 @@ def build_space(scenario: Scenario) -> Space:
         above[sources, j], below[targets, j] = targets, sources
     widths = np.cumsum(np.bincount(excess, minlength=total + 1))[::-1].copy()
     return Space(
-        *(
-            casualties,
-            len(left) // np.cumprod(casualties + 1),
-            by_layer,
-            layer_starts,
-            rank,
-            widths,
-        ),
-        *(counts[order].astype(np.uint32), above, below),
-        own_rewards(scenario, int(scenario.patients.max()) + total + 1),
+        casualties=casualties,
+        w_strides=len(left) // np.cumprod(casualties + 1),
+        by_layer=by_layer,
+        layer_starts=layer_starts,
+        rank=rank,
+        widths=widths,
+        patients=counts[order].astype(np.uint32),
+        above=above,
+        below=below,
+        own_rewards=own_rewards(scenario, int(scenario.patients.max()) + total + 1),
     )

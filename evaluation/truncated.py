@@ -31,8 +31,8 @@ def _record_arrivals(system: System, view: View, arrivals: Floats, s: int) -> No
     for j in range(arrivals.shape[1]):
         arrivals[s, j] = 0.0
     for i in range(len(view.route)):
-        if view.count[i] > 0:
-            arrivals[s, view.route[i]] += view.count[i] * system.rates[i, view.route[i]]
+        if view.assigned[i] > 0:
+            arrivals[s, view.route[i]] += view.assigned[i] * system.rates[i, view.route[i]]
 
 
 @kernel
@@ -71,7 +71,7 @@ def _improve(
 def grid_sizes(scenario: Scenario, queue_limit: int) -> list[int]:
     """How many patient counts each facility can take. One that nobody can reach only empties."""
     staffed = (scenario.ambulances > 0) | (scenario.flexible_ambulances > 0)
-    reachable = scenario.travel_rates[staffed].any(axis=0).tolist()
+    reachable = [rates.any() for rates in scenario.travel_rates[staffed].T]
     places = zip(scenario.beds.tolist(), scenario.patients.tolist(), reachable, strict=True)
     return [beds + queue_limit + 1 if reached else x + 1 for beds, x, reached in places]
 
@@ -84,7 +84,9 @@ def check_grid(scenario: Scenario, queue_limit: int) -> int:
     numbers = 9 * len(sizes) + (2 * band if grid.is_direct(np.array([min(band, 10**9)])) else 50)
     check_size(
         f"unlimited-casualty model with queue limit {queue_limit:,}",
-        *(states, MOST_STATES, 8 * states * numbers),
+        states,
+        MOST_STATES,
+        8 * states * numbers,
         "Use `casevac simulate`, or a lower --queue-limit.",
     )
     return states
@@ -162,4 +164,4 @@ class TruncatedModel:
 
     def spread(self, smaller: "TruncatedModel", values: Floats) -> Floats:
         """A first guess at this model's values, from those under a lower limit."""
-        return values[np.minimum(self.patients, smaller.sizes - 1) @ smaller.strides]
+        return np.asarray(values[np.minimum(self.patients, smaller.sizes - 1) @ smaller.strides])

@@ -50,7 +50,7 @@ class Duration:
     @property
     def times(self) -> Floats:
         """The values that Y can take."""
-        return np.arange(len(self.chances)) * self.step
+        return np.arange(len(self.chances), dtype=np.float64) * self.step
 
     @cached_property
     def _moments(self) -> list[Floats]:

@@ -28,29 +28,31 @@ def best_location(view: View) -> int:
     """The location of the best route that has a casualty without an ambulance, or −1."""
     location, best = -1, 0.0
     for i in range(len(view.best)):
-        if view.best[i] > best * BEATS and view.casualties[i] > view.count[i]:
+        if view.best[i] > best * BEATS and view.casualties[i] > view.assigned[i]:
             location, best = i, view.best[i]
     return location
 
 
 @inlined
 def share_fleet(system: System, view: View) -> None:
-    """Fill `view.count`, once each location's route is chosen."""
-    for i in range(len(view.count)):
-        view.count[i] = min(view.casualties[i], system.ambulances[i]) if view.route[i] >= 0 else 0
+    """Fill `view.assigned`, once each location's route is chosen."""
+    for i in range(len(view.assigned)):
+        view.assigned[i] = (
+            min(view.casualties[i], system.ambulances[i]) if view.route[i] >= 0 else 0
+        )
     flexible = system.flexible
     while flexible > 0:
         i = best_location(view)
         if i < 0:
             break
-        taken = min(flexible, view.casualties[i] - view.count[i])
-        view.count[i] += taken
+        taken = min(flexible, view.casualties[i] - view.assigned[i])
+        view.assigned[i] += taken
         flexible -= taken
 
 
 @inlined
 def assign(system: System, view: View) -> None:
-    """Turn `view.priority` into `view.route` and `view.count`."""
-    for i in range(len(view.count)):
+    """Turn `view.priority` into `view.route` and `view.assigned`."""
+    for i in range(len(view.assigned)):
         choose_route(view, i)
     share_fleet(system, view)

@@ -35,7 +35,7 @@ def _assign(system: System, view: View) -> None:
 def act_on(scenario: Scenario, view: View) -> Decision:
     """Algorithm 1, on the priorities and casualties in `view`."""
     _assign(system_of(scenario), view)
-    sent = (np.arange(len(scenario.facilities)) == view.route[:, None]) * view.count[:, None]
+    sent = (np.arange(len(scenario.facilities)) == view.route[:, None]) * view.assigned[:, None]
     dedicated = np.minimum(sent, scenario.ambulances[:, None])
     return Decision(view.priority.copy(), dedicated, sent - dedicated)
 

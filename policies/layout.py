@@ -54,21 +54,21 @@ class View(NamedTuple):
     scratch: Floats  # Two rows, of a number for each facility.
     route: Ints  # Each location's best facility, or −1 to hold.
     best: Floats  # That route's priority.
-    count: Ints  # Ambulances sent on it, of both kinds.
+    assigned: Ints  # Ambulances sent on it, of both kinds.
 
 
 def system_of(scenario: Scenario) -> System:
     """The scenario as arrays of the exact types that the kernels are compiled for."""
     s = scenario
     return System(
-        *(np.array(s.travel_rates, order="C"), loaded_times(s), return_times(s)),
-        *(
-            s.ambulances.copy(),
-            s.flexible_ambulances,
-            s.beds.copy(),
-            s.service_rates.copy(),
-            s.discount_rate,
-        ),
+        rates=np.array(s.travel_rates, order="C"),
+        loaded_times=loaded_times(s),
+        return_times=return_times(s),
+        ambulances=s.ambulances.copy(),
+        flexible=s.flexible_ambulances,
+        beds=s.beds.copy(),
+        service_rates=s.service_rates.copy(),
+        discount_rate=s.discount_rate,
     )
 
 
@@ -82,11 +82,19 @@ def view_of(scenario: Scenario) -> View:
         return np.zeros(size + 32, kind)[16 : 16 + size].reshape(shape)
 
     view = View(
-        *(zeros(locations), zeros(facilities), zeros(facilities)),
-        *(zeros(facilities, kind=float), zeros(facilities)),
-        *(zeros(locations, facilities), zeros(2, kind=float), zeros(1)),
-        *(zeros(locations, facilities, kind=float), zeros(2, facilities, kind=float)),
-        *(zeros(locations), zeros(locations, kind=float), zeros(locations)),
+        casualties=zeros(locations),
+        patients=zeros(facilities),
+        en_route=zeros(facilities),
+        due=zeros(facilities, kind=float),
+        arrived=zeros(facilities),
+        sent=zeros(locations, facilities),
+        clock=zeros(2, kind=float),
+        asking=zeros(1),
+        priority=zeros(locations, facilities, kind=float),
+        scratch=zeros(2, facilities, kind=float),
+        route=zeros(locations),
+        best=zeros(locations, kind=float),
+        assigned=zeros(locations),
     )
     view.casualties[:] = UNLIMITED if scenario.casualties is None else scenario.casualties
     view.patients[:] = scenario.patients

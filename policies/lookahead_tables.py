@@ -52,8 +52,14 @@ def lookahead_rule(plan: Plan, depth: int, settings: Settings) -> Rule:
     weights = scenario.travel_rates**settings.haste
     for i, j, factor in settings.favour:
         weights[i, j] *= factor
-    by_route = (np.array(matrix, order="C") for matrix in (shares, weights))
-    return Rule(LOOKAHEAD, tables, *by_route, waiting, np.array(settings[:-1], dtype=float))
+    return Rule(
+        LOOKAHEAD,
+        tables=tables,
+        shares=np.array(shares, order="C"),
+        weights=np.array(weights, order="C"),
+        by_casualties=waiting,
+        knobs=np.array(settings[:-1], dtype=float),
+    )
 
 
 def _gains(queue: Queue, arrival_rate: float, depth: int) -> Floats:

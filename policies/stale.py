@@ -29,5 +29,5 @@ def expected_after_departures(table: Floats, patients: int, mean: float) -> floa
         k += 1
         chance *= mean / k
         if k > 2 * mean and chance * largest <= _NEGLIGIBLE * total:
-            return total / mass
+            return float(total / mass)
     return float(total + (1 - mass) * table[0])

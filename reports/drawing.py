@@ -66,10 +66,11 @@ def legend_below(axes: Axes, columns: int = 3) -> None:
 
     figure = axes.get_figure(root=True)
     lowered = offset_copy(axes.transAxes, figure, y=-36, units="points")
-    lines = [*axes.lines, *axes.containers, *axes.collections]
+    lines: list[Any] = [*axes.lines, *axes.containers, *axes.collections]
     named = [line for line in lines if not str(line.get_label()).startswith("_")]
     axes.legend(
-        *(named, [str(line.get_label()).strip() for line in named]),
+        named,
+        [str(line.get_label()).strip() for line in named],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=lowered,

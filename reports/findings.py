@@ -3,7 +3,6 @@
 import math
 
 from ..analysis.comparing import Comparison
-from ..analysis.result import unit_of
 from ..analysis.solving import Solution
 from ..analysis.tables import Column, Table, label
 from ..scenarios.errors import listing
@@ -42,10 +41,11 @@ def _bottleneck(solution: Solution) -> str | None:
     s, prices = solution.scenario, solution._prices
     bed, site = int(prices.beds.argmax()), int(prices.ambulances.argmax())
     beds, ambulances = prices.beds @ s.beds, prices.ambulances @ s.ambulances
+    sentence = "In the linear program, {} are the main bottleneck. One more helps most at {}."
     if beds > ambulances + prices.flexible_ambulances * s.flexible_ambulances:
-        return f"In the linear program, beds are the main bottleneck. One more helps most at {s.facility_names[bed]}."
+        return sentence.format("beds", s.facility_names[bed])
     if prices.flexible_ambulances:
-        return f"In the linear program, ambulances are the main bottleneck. One more helps most at {s.location_names[site]}."
+        return sentence.format("ambulances", s.location_names[site])
     return None
 
 
@@ -53,38 +53,46 @@ def findings(solution: Solution, comparison: Comparison, ceiling: float | None) 
     """The answer in plain words. `ceiling` is the optimum, or else the upper bound."""
     greedy = "The quick greedy plan is as good as the exact linear program here."
     if comparison.gap:
-        greedy = f"The quick greedy plan falls {100 * comparison.gap:.3g}% short of the exact linear program."
+        gap = f"{100 * comparison.gap:.3g}%"
+        greedy = f"The quick greedy plan falls {gap} short of the exact linear program."
     return list(filter(None, [_best_policy(solution, ceiling), _bottleneck(solution), greedy]))
+
+
+def _worth(scenario: Scenario) -> str:
+    s, unit = scenario, scenario.time_unit
+    half_life = math.log(2) / s.discount_rate
+    fall = f"halves every {half_life:.3g} {unit}"
+    if s.survival:
+        points = zip(s.survival.times, s.survival.probabilities, strict=True)
+        curve = listing((f"{chance:g} at {time:g} {unit}" for time, chance in points), 12)
+        fall = f"follows the survival curve ({curve})"
+    return f"A treatment counts at its {s.counted_at}, and its worth {fall}."
+
+
+def _trips(scenario: Scenario) -> str:
+    travel = scenario.travel
+    text = f"Trip times are {travel.distribution}"
+    if travel.cv:
+        text += f", with a coefficient of variation of {travel.cv:g}"
+    if travel.speed:
+        text += f", at {travel.speed}"
+        text += " over the distances given" if travel.distances else " between the coordinates"
+    if travel.handling_time:
+        text += f". Loading and unloading add {travel.handling_time:.3g} {scenario.time_unit}"
+    return f"{text}. The way back takes {'time too' if travel.return_trip else 'no time'}."
 
 
 def assumptions(scenario: Scenario) -> list[str | Table]:
     """The scenario's inputs, and what the model takes for granted."""
-    s, travel, unit = scenario, scenario.travel, scenario.time_unit
-    worth = f"halves every {math.log(2) / s.discount_rate:.3g} {unit} (discount rate {s.discount_rate:.4g} per {unit_of(s)})"
-    if s.survival:
-        points = zip(s.survival.times, s.survival.probabilities, strict=True)
-        worth = f"follows the survival curve ({listing((f'{p:g} at {t:g} {unit}' for t, p in points), 12)})"
-    trips = f"Trip times are {travel.distribution}" + (
-        f", with a coefficient of variation of {travel.cv:g}" if travel.cv else ""
-    )
-    trips += f", at {travel.speed}" if travel.speed else ""
-    trips += (
-        " over straight-line or grid distances."
-        if travel.speed and travel.distances is None
-        else "."
-    )
-    trips += (
-        f" Loading and unloading add {travel.handling_time:.3g} {unit}."
-        if travel.handling_time
-        else ""
-    )
+    s, unit = scenario, scenario.time_unit
     casualties = [None] * len(s.locations) if s.casualties is None else s.casualties.tolist()
     return [
-        f"A treatment counts at its {s.counted_at}, and its worth {worth}.",
-        f"{trips} The way back {'takes time too' if travel.return_trip else 'takes no time'}.",
-        "All casualties are alike, an ambulance carries one, and queues are first come, first served.",
+        _worth(s),
+        _trips(s),
+        "Casualties are all alike. An ambulance carries one, and queues go in order of arrival.",
         Table(
-            *("locations", "Locations"),
+            "locations",
+            "Locations",
             [
                 label("location"),
                 Column("casualties", "Casualties"),
@@ -94,14 +102,15 @@ def assumptions(scenario: Scenario) -> list[str | Table]:
             f"Flexible ambulances: {s.flexible_ambulances:,}.",
         ),
         Table(
-            *("facilities", "Facilities"),
+            "facilities",
+            "Facilities",
             [
-                *(label("facility"), Column("beds", "Beds"), Column("patients", "Patients")),
-                *(
-                    Column("time", f"Treatment ({unit})", 3),
-                    label("distribution"),
-                    Column("reward", "Reward", 3),
-                ),
+                label("facility"),
+                Column("beds", "Beds"),
+                Column("patients", "Patients"),
+                Column("time", f"Treatment ({unit})", 3),
+                label("distribution"),
+                Column("reward", "Reward", 3),
             ],
             [
                 [f.name, int(beds), f.patients, 1 / rate, f.treatment_distribution, f.reward]

@@ -27,7 +27,7 @@ def label_points(axes: Axes, points: Floats, labels: Sequence[str], size: float 
     assert figure is not None
     figure.draw_without_rendering()  # Settles the layout, and so the distances on the page.
     scale = 72 / figure.dpi
-    places, frame = axes.transData.transform(points) * scale, axes.bbox.extents[None, :] * scale
+    places, frame = axes.transData.transform(points) * scale, np.array([axes.bbox.extents]) * scale
     taken = np.hstack([places - _MARKER, places + _MARKER])
     crowding = (np.linalg.norm(places[:, None] - places, axis=2) < 40).sum(axis=1)
     for k in np.argsort(-crowding, kind="stable").tolist():
@@ -36,7 +36,7 @@ def label_points(axes: Axes, points: Floats, labels: Sequence[str], size: float 
             fontsize=size, zorder=5, in_layout=False,
             bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5},
         )  # fmt: skip
-        half = label.get_window_extent().size * scale / 2 + 1.5
+        half = np.array(label.get_window_extent().size) * scale / 2 + 1.5
         best = np.inf, np.zeros(2), 0
         for distance in _DISTANCES:
             for direction in _DIRECTIONS:
@@ -48,7 +48,7 @@ def label_points(axes: Axes, points: Floats, labels: Sequence[str], size: float 
             if best[0] < 1e-6:
                 break
         _, offset, distance = best
-        label.set_position(tuple(offset))
+        label.set_position((offset[0], offset[1]))
         taken = np.vstack(
             [taken, np.hstack([places[k] + offset - half, places[k] + offset + half])]
         )
@@ -57,7 +57,7 @@ def label_points(axes: Axes, points: Floats, labels: Sequence[str], size: float 
             axes.annotate(
                 "",
                 points[k],
-                tuple(offset),
+                (offset[0], offset[1]),
                 textcoords="offset points",
                 arrowprops=line,
                 zorder=4,

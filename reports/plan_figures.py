@@ -53,8 +53,8 @@ def flows(plan: Plan, ax: Axes | None = None) -> Axes:
         axes.plot(
             *points[[i, sites + j]].T, color=SKY, linewidth=width, solid_capstyle="butt", zorder=1
         )
-    axes.scatter(*points[:sites].T, 55, RED, marker="^", label="Location", zorder=3)
-    axes.scatter(*points[sites:].T, 48, BLUE, marker="s", label="Facility", zorder=3)
+    axes.scatter(*points[:sites].T, s=55, color=RED, marker="^", label="Location", zorder=3)
+    axes.scatter(*points[sites:].T, s=48, color=BLUE, marker="s", label="Facility", zorder=3)
     axes.plot(
         [],
         [],

@@ -58,7 +58,7 @@ def _wanted(travel: dict[str, Any], time_unit: str) -> Wanted:
 
 def _names(data: dict[str, Any], origin: Origin) -> tuple[Names, Names]:
     """The places' names. Any fault in the places is reported first, as it would be anyway."""
-    groups = [data.get(group) for group in ("locations", "facilities")]
+    groups: list[Any] = [data.get(group) for group in ("locations", "facilities")]
     names = [[look_up(r, "name") for r in group] if is_list(group) else [] for group in groups]
     if len(names[0]) * len(names[1]) > MOST_ROUTES or not all(
         group and None not in group and len({name_key(str(n)) for n in group}) == len(group)

@@ -122,7 +122,11 @@ def _matrix(check: Check, no_route: float) -> PlainValidator:
 
 
 def _name(value: Any) -> str:
-    if isinstance(value, int | np.integer) and not isinstance(value, bool) and abs(value) < 1e30:
+    if (
+        isinstance(value, int | np.integer)
+        and not isinstance(value, bool)
+        and abs(int(value)) < 1e30
+    ):
         value = str(value)
     if not isinstance(value, str) or not value.strip():
         raise FieldError(f"{quoted(value)} is not a name. Give some text, in quotes.")

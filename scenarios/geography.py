@@ -51,7 +51,8 @@ def driving_times(document: Document) -> Floats:
     travel = document.travel
     if travel.rates is not None:
         with np.errstate(divide="ignore"):
-            return 1 / np.array(travel.rates)
+            return np.reciprocal(np.array(travel.rates, dtype=np.float64))
+    times: Floats
     if travel.times is not None:
         times = np.array(travel.times)
     else:
@@ -64,6 +65,7 @@ def driving_times(document: Document) -> Floats:
             f"the trip from {quoted(document.locations[i].name)} to "
             f"{quoted(document.facilities[j].name)} takes no time. Set a time for loading and "
             "unloading here, or give the trip a time (inf for no route).",
-            *("travel", "handling_time"),
+            "travel",
+            "handling_time",
         )
     return times

@@ -124,16 +124,22 @@ def select(path: Path, sites: Floats, radius_km: float, all_general: bool) -> Se
         row = rows[k]
         sheet.check_width(header, row)
         hospital = Hospital(
-            *(_text(row, columns, "name") or "Unnamed", row.number, *places[k].tolist()),
-            *(float(nearest[k]), _beds(sheet, row, columns["beds"])),
-            *(_text(row, columns, "trauma"), _text(row, columns, "address")),
+            name=_text(row, columns, "name") or "Unnamed",
+            row=row.number,
+            latitude=float(places[k, 0]),
+            longitude=float(places[k, 1]),
+            km=float(nearest[k]),
+            beds=_beds(sheet, row, columns["beds"]),
+            trauma=_text(row, columns, "trauma"),
+            address=_text(row, columns, "address"),
         )
         reason = _reason(hospital, row, columns, all_general)
         (selection.left_out.setdefault(reason, []) if reason else selection.kept).append(hospital)
     if not selection.kept:
         reasons = "; ".join(f"{len(some)}: {reason}" for reason, some in selection.left_out.items())
         raise InputError(
-            f"{path}: every hospital within {radius_km:g} km was left out ({reasons}). Raise --radius-km."
+            f"{path}: every hospital within {radius_km:g} km was left out ({reasons}). "
+            "Raise --radius-km."
         )
     selection.kept = _told_apart(selection.kept)
     return selection

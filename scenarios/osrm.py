@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, quoted
+from .errors import InputError, listing, quoted
 from .geography import great_circle_km
 from .quantities import convert, parse_number
 from .travel_tables import Wanted
@@ -65,9 +65,9 @@ def read_osrm(
         notes.append(f"{path}: its points were taken as the locations, then the facilities.")
     elif shape != {(len(sites), len(facilities))}:
         raise InputError(
-            f"{path}: it has {len(rows)} rows of {' or '.join(str(n) for _, n in sorted(shape))}. Ask "
-            f"OSRM for the {len(sites)} locations as sources and the {len(facilities)} facilities as "
-            "destinations, in the scenario's order."
+            f"{path}: it has {len(rows)} rows of {listing(str(n) for _, n in sorted(shape))}. "
+            f"Ask OSRM for the {len(sites)} locations as sources and the {len(facilities)} "
+            "facilities as destinations, in the scenario's order."
         )
     _check_order(sites, look_up(reply, "sources"), 0, path)
     _check_order(facilities, look_up(reply, "destinations"), first, path)

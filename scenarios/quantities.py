@@ -88,7 +88,7 @@ def parse_number(value: object, decimal_mark: str | None = None) -> float:
 def parse_duration(
     value: object, unit: str, bare_unit: str | None = None, decimal_mark: str | None = None
 ) -> float:
-    """A duration in `unit`, from `12 min`, `1 h 30 min`, `0:12` (h:mm) or a number of `bare_unit`."""
+    """A duration in `unit`, from `1 h 30 min`, `0:12` (h:mm) or a number of `bare_unit`."""
     if isinstance(value, time):
         value = timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
     if isinstance(value, timedelta):

@@ -36,8 +36,8 @@ def load(source: ScenarioLike) -> Scenario:
         data = read_scenario(content, path, origin)
     elif path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
-            f'{path}: a table is not a whole scenario. Name it in one, as locations = "{path.name}" '
-            "or the like; `casevac new` prints a model."
+            f"{path}: a table is not a whole scenario. Name it in one, as "
+            f'locations = "{path.name}" or the like; `casevac new` prints a model.'
         )
     else:
         data = parse(decode(content, path, origin.notes), path)

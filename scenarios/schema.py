@@ -191,7 +191,9 @@ class Document(Record):
         if any(counted) and not all(counted):
             raise FieldError(
                 "it is missing. Give casualties at every location, or at none for no limit.",
-                *("locations", counted.index(False), "casualties"),
+                "locations",
+                counted.index(False),
+                "casualties",
             )
 
     def _check_routes(self) -> None:
@@ -213,5 +215,7 @@ class Document(Record):
                 if len(row) != columns:
                     raise FieldError(
                         f"it has {len(row)} values. Give {columns}, one for each facility.",
-                        *("travel", key, position),
+                        "travel",
+                        key,
+                        position,
                     )

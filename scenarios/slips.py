@@ -51,7 +51,7 @@ def _misplaced(document: Document) -> Iterator[str]:
         ((km > _FAR_KM) & ~is_swapped, "Check the coordinates; west and south are negative."),
     ):
         if names := [quoted(places[k].name) for k in np.flatnonzero(chosen)]:
-            yield f"{listing(names)}: {km[chosen].min():,.0f} km or more from the others. {question}"
+            yield f"{listing(names)}: {km[chosen].min():,.0f} km or more from the rest. {question}"
 
 
 def _wrong_units(document: Document, minutes: Floats) -> Iterator[str]:

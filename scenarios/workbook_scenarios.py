@@ -100,7 +100,7 @@ def _tabs(data: Mapping[str, Any], comments: Mapping[FieldPath, str]) -> dict[st
         [key, given[path], comments.get(path)] for key, path in _SETTINGS.items() if path in given
     ]
     remarks = [[None, None, line] for line in comments.get((), "").splitlines()]
-    tabs = {"Settings": [["key", "value", "note"], *settings, [], *remarks]}
+    tabs: dict[str, list[Any]] = {"Settings": [["key", "value", "note"], *settings, [], *remarks]}
     for group in ("locations", "facilities"):
         keys = list(dict.fromkeys(key for record in data[group] for key in record))
         tabs[group.capitalize()] = [keys, *([r.get(key) for key in keys] for r in data[group])]

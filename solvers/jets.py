@@ -78,13 +78,13 @@ class Jet:
         return self._chain(v**power, power * v ** (power - 1), second)
 
     def __rpow__(self, base: Any) -> "Jet":
-        return (self * np.log(base)).apply("exp")
+        return self.__mul__(np.log(base)).apply("exp")
 
     def __neg__(self) -> "Jet":
         return self * -1.0
 
     def __truediv__(self, other: Any) -> "Jet":
-        return self * (1 / other)
+        return self.__mul__(1 / other)
 
     def __rtruediv__(self, other: Any) -> "Jet":
         inverse = 1 / self.value

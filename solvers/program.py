@@ -87,10 +87,22 @@ class Program:
 
         sign = 1 if objectives[0].is_minimizing() else -1
         return cls(
-            *(model, objectives[0], variables, constraints, cost),
-            *(rows[~in_cost], columns[~in_cost], values[~in_cost], row_lower, row_upper),
-            *(lower, upper, np.array([not v.is_continuous() for v in variables], dtype=bool)),
-            *(reader.nonlinear, scales(variables), scales(constraints)),
+            model=model,
+            objective=objectives[0],
+            variables=variables,
+            constraints=constraints,
+            cost=cost,
+            rows=rows[~in_cost],
+            columns=columns[~in_cost],
+            coefficients=values[~in_cost],
+            row_lower=row_lower,
+            row_upper=row_upper,
+            lower=lower,
+            upper=upper,
+            integer=np.array([not v.is_continuous() for v in variables], dtype=bool),
+            nonlinear=reader.nonlinear,
+            column_scale=scales(variables),
+            row_scale=scales(constraints),
             objective_scale=sign * float(scales(objectives)[0]),
         )
 

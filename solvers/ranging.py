@@ -110,8 +110,12 @@ def _resources(
         "flexible_fleet": {None: s.flexible_ambulances},
     }
     rows = zip(
-        *(program.constraints, solution.row_value, solution.row_dual, statuses),
-        *(ranges.row_bound_dn.value_, ranges.row_bound_up.value_),
+        program.constraints,
+        solution.row_value,
+        solution.row_dual,
+        statuses,
+        ranges.row_bound_dn.value_,
+        ranges.row_bound_up.value_,
         strict=True,
     )
     resources = []

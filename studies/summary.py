@@ -100,13 +100,13 @@ class StudyResult(Result):
             if (line := t.fit())
         ]
         columns = [
-            *(
-                label("figure"),
-                label("locations"),
-                label("nearest_facilities", "Nearest facilities"),
-            ),
-            *(Column("slope", "Points a mile", 3), Column("p_value", "p", 3)),
-            *(label("significant"), label("significant_in_paper", "In the paper")),
+            label("figure"),
+            label("locations"),
+            label("nearest_facilities", "Nearest facilities"),
+            Column("slope", "Points a mile", 3),
+            Column("p_value", "p", 3),
+            label("significant"),
+            label("significant_in_paper", "In the paper"),
         ]
         return Table("slopes", "Fitted slopes of PIH's gain against distance", columns, rows)
 

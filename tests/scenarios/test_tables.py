@@ -85,7 +85,7 @@ PAIRS = [
 ]
 LAYOUTS = {
     "transposed": delimited(zip(*rows_of(TIMES), strict=True)),
-    "shuffled": ',PIER,général,"st. mary,  east"\nOld Station,no route,12,10.5\nEstádio,31,8.5,20\n',
+    "shuffled": ',PIER,général,"st. mary,  east"\nOld Station,inf,12,10.5\nEstádio,31,8.5,20\n',
     "no corner cell": TIMES.removeprefix("site,"),
     "no names": "8.5,20,31\n12,10.5,inf\n",
     "only a header": 'Pier,Général,"St. Mary, East"\n31,8.5,20\ninf,12,10.5\n',

@@ -1,0 +1,16 @@
+"""Run every benchmark, or those named: `python -m benchmarks finite simulator`."""
+
+import sys
+
+from . import decisions, finite, plans, simulator, unlimited
+
+MODULES = {
+    m.__name__.rpartition(".")[2]: m for m in (plans, finite, unlimited, simulator, decisions)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(MODULES):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(MODULES)}.")
+    for name in sys.argv[1:] or MODULES:
+        print(f"\n{name}", flush=True)
+        MODULES[name].run()

@@ -1,0 +1,162 @@
+"""The same MDPs as explicit matrices, for QuantEcon's DiscreteDP and for mdpsolver.
+
+Each method runs in a process of its own, under a time limit. Only its solve is timed.
+"""
+
+import multiprocessing
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from casevac import Scenario
+
+from .timing import check_agreement, show
+
+Counts = tuple[int, ...]
+METHODS = [("QuantEcon", name, "") for name in ("mpi", "vi", "pi")] + [
+    ("mdpsolver", name, update)
+    for name, update in (("mpi", "gs"), ("mpi", "standard"), ("vi", "standard"), ("pi", "gs"))
+]
+TOLERANCE = 1e-6
+SECONDS = 45
+
+
+@dataclass
+class Explicit:
+    """A uniformised chain, with a row for each state and action. State 0 is the start."""
+
+    states: np.ndarray
+    rewards: np.ndarray
+    transitions: csr_array
+    discount: float
+
+
+def _moved(counts: Counts, k: int, by: int) -> Counts:
+    return (*counts[:k], counts[k] + by, *counts[k + 1 :])
+
+
+def explicit(scenario: Scenario, queue_limit: int | None) -> Explicit:
+    """The reachable states, from empty facilities.
+
+    To be fair to the peers, the only actions are those that Algorithm 1 could choose.
+    """
+    s, rates, alpha = scenario, scenario.travel_rates.tolist(), scenario.discount_rate
+    beds, mu, fleet = (
+        s.beds.tolist(),
+        s.service_rates.tolist(),
+        s.ambulances + s.flexible_ambulances,
+    )
+    beta = s.capacities.sum() + s.ambulances @ s.travel_rates.max(axis=1)
+    beta += s.flexible_ambulances * s.travel_rates.max()
+
+    @cache
+    def actions(left: Counts) -> list[Counts]:
+        return list(_greedy_actions(s, left))
+
+    start = (tuple((fleet if s.casualties is None else s.casualties).tolist()), (0,) * len(beds))
+    numbers, pending = {start: 0}, [start]
+    states, rewards, starts, columns, entries = [], [], [0], [], []
+    for number, (w, x) in enumerate(pending):
+        service = [min(patients, b) * rate for patients, b, rate in zip(x, beds, mu, strict=True)]
+        for action in actions(tuple(np.minimum(w, fleet).tolist())):
+            moves = {(w, _moved(x, j, -1)): rate for j, rate in enumerate(service) if rate}
+            for i, j, count in action:
+                if queue_limit is None or x[j] < beds[j] + queue_limit:
+                    after = _moved(w, i, -1) if queue_limit is None else w, _moved(x, j, 1)
+                    moves[after] = moves.get(after, 0) + count * rates[i][j]
+            moves[w, x] = max(beta - sum(moves.values()), 0)
+            for state, rate in moves.items():
+                if state not in numbers:
+                    numbers[state] = len(pending)
+                    pending.append(state)
+                columns.append(numbers[state])
+                entries.append(rate / beta)
+            states.append(number)
+            rewards.append(service @ s.rewards / (alpha + beta))
+            starts.append(len(columns))
+    matrix = csr_array((entries, columns, starts), shape=(len(states), len(pending)))
+    return Explicit(np.array(states), np.array(rewards), matrix, beta / (alpha + beta))
+
+
+def _greedy_actions(scenario: Scenario, left: Counts) -> set[Any]:
+    """Each location takes one route or none, and the flexible go first to one location."""
+    found, sites = set(), range(len(left))
+    for routes, first in product(product(range(-1, len(scenario.beds)), repeat=len(left)), sites):
+        flexible, action = scenario.flexible_ambulances, []
+        for i in sorted(sites, key=lambda i: i != first):
+            if routes[i] >= 0 and left[i]:
+                own = min(left[i], int(scenario.ambulances[i]))
+                shared = min(left[i] - own, flexible)
+                flexible -= shared
+                action.append((i, routes[i], own + shared))
+        found.add(tuple(sorted(action)))
+    return found
+
+
+def _quantecon(model: Explicit, method: str, _: str) -> Iterator[Any]:
+    from quantecon.markov import DiscreteDP
+
+    actions = np.arange(len(model.states)) - np.searchsorted(model.states, model.states)
+    problem = DiscreteDP(model.rewards, model.transitions, model.discount, model.states, actions)
+    problem.solve(method="mpi", max_iter=1)  # Compiles its kernels.
+    yield
+    yield problem.solve(method=method, epsilon=TOLERANCE, max_iter=10**6).v[0]
+
+
+def _mdpsolver(model: Explicit, method: str, update: str) -> Iterator[Any]:
+    import mdpsolver
+
+    cuts = np.searchsorted(model.states, np.arange(model.states[-1] + 2)).tolist()
+    starts = model.transitions.indptr.tolist()
+
+    def split(items: list[Any], at: list[int]) -> list[Any]:
+        return [items[a:b] for a, b in pairwise(at)]
+
+    problem = mdpsolver.model()
+    problem.mdp(
+        discount=model.discount,
+        rewards=split(model.rewards.tolist(), cuts),
+        tranMatProbs=split(split(model.transitions.data.tolist(), starts), cuts),
+        tranMatColumns=split(split(model.transitions.indices.tolist(), starts), cuts),
+    )
+    yield
+    problem.solve(algorithm=method, update=update, tolerance=TOLERANCE)
+    yield problem.getValue(0)
+
+
+def _work(pipe: Any, model: Explicit, peer: str, method: str, update: str) -> None:
+    steps = (_quantecon if peer == "QuantEcon" else _mdpsolver)(model, method, update)
+    pipe.send(next(steps))
+    begun = time.perf_counter()
+    value = next(steps)
+    pipe.send((time.perf_counter() - begun, value))
+
+
+def race(title: str, model: Explicit, seconds: float, value: float, target: str) -> None:
+    """Print how much longer each peer's fastest method takes than casevac's `seconds`."""
+    context, fastest = multiprocessing.get_context("spawn"), dict[str, tuple[float, str]]()
+    for peer, method, update in METHODS:
+        ours, theirs = context.Pipe()
+        worker = context.Process(target=_work, args=(theirs, model, peer, method, update))
+        worker.start()
+        theirs.close()
+        ours.recv()
+        # A method that is slower than the peer's best so far need not finish.
+        if ours.poll(min(SECONDS, fastest.get(peer, (SECONDS,))[0])):
+            taken, found = ours.recv()
+            check_agreement(f"{peer} {method}", value, found, 1e-5 * value)
+            fastest[peer] = min(
+                (taken, f"{method} {update}".strip()), fastest.get(peer, (np.inf, ""))
+            )
+        worker.kill()
+        worker.join()
+    show(f"{title}, {model.transitions.shape[1]:,} states: casevac", seconds, "s")
+    for peer in ("QuantEcon", "mdpsolver"):
+        taken, method = fastest.get(peer, (SECONDS, "none finished; at least"))
+        show(f"  {peer} ({method}) ÷ casevac", taken / seconds, target=target)
