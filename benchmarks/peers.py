@@ -106,7 +106,9 @@ def _quantecon(model: Explicit, method: str, _: str) -> Iterator[Any]:
     problem = DiscreteDP(model.rewards, model.transitions, model.discount, model.states, actions)
     problem.solve(method="mpi", max_iter=1)  # Compiles its kernels.
     yield
-    yield problem.solve(method=method, epsilon=TOLERANCE, max_iter=10**6).v[0]
+    begun = time.perf_counter()
+    value = problem.solve(method=method, epsilon=TOLERANCE, max_iter=10**6).v[0]
+    yield time.perf_counter() - begun, value
 
 
 def _mdpsolver(model: Explicit, method: str, update: str) -> Iterator[Any]:
@@ -126,16 +128,15 @@ def _mdpsolver(model: Explicit, method: str, update: str) -> Iterator[Any]:
         tranMatColumns=split(split(model.transitions.indices.tolist(), starts), cuts),
     )
     yield
-    problem.solve(algorithm=method, update=update, tolerance=TOLERANCE)
-    yield problem.getValue(0)
+    # Its Gauss-Seidel update is serial. Its own clock leaves out the loading of the model.
+    problem.solve(algorithm=method, update=update, tolerance=TOLERANCE, parallel=update != "gs")
+    yield problem.getRuntime() / 1000, problem.getValue(0)
 
 
 def _work(pipe: Any, model: Explicit, peer: str, method: str, update: str) -> None:
     steps = (_quantecon if peer == "QuantEcon" else _mdpsolver)(model, method, update)
     pipe.send(next(steps))
-    begun = time.perf_counter()
-    value = next(steps)
-    pipe.send((time.perf_counter() - begun, value))
+    pipe.send(next(steps))
 
 
 def race(title: str, model: Explicit, seconds: float, value: float, target: str) -> None:
@@ -147,8 +148,8 @@ def race(title: str, model: Explicit, seconds: float, value: float, target: str)
         worker.start()
         theirs.close()
         ours.recv()
-        # A method that is slower than the peer's best so far need not finish.
-        if ours.poll(min(SECONDS, fastest.get(peer, (SECONDS,))[0])):
+        # A method that is far slower than the peer's best so far need not finish.
+        if ours.poll(min(SECONDS, 2 + 2 * fastest.get(peer, (SECONDS,))[0])):
             taken, found = ours.recv()
             check_agreement(f"{peer} {method}", value, found, 1e-5 * value)
             fastest[peer] = min(

@@ -105,7 +105,7 @@ def dispatch(
     if home >= 0 and view.casualties[home] == 0:
         _stand_idle(run, a)
         return
-    i = home if home >= 0 else _choose(system, incident, rule, run, view, a, -1)
+    i = home if home >= 0 else _choose(system, incident, rule, run, view, a, home)
     if i < 0:
         _stand_idle(run, a)
         return

@@ -6,7 +6,7 @@ Events at the same moment go in a fixed order: completions, and then ambulances 
 import math
 from typing import NamedTuple
 
-from ..policies.compiling import inlined, inner, kernel, sum_of
+from ..policies.compiling import inlined, inner, kernel, merged, sum_of
 from ..policies.layout import GAIN, STATIC, WAIT, Rule, System, View
 from ..scenarios.arrays import Floats
 from . import incident as at
@@ -98,7 +98,7 @@ def _is_spent(system: System, incident: Incident, run: Run, view: View, share: f
     return bool(possible <= share * run.totals[at.EARNED])
 
 
-@inlined
+@merged
 def _replicate(
     system: System, incident: Incident, rule: Rule, run: Run, view: View, tolerance: float
 ) -> bool:

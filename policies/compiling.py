@@ -43,6 +43,11 @@ def sum_of(values: Any) -> float:
     return total
 
 
+def merged(function: Function) -> Function:
+    """For a long function with one caller. Merging it before typing saves compiling it twice."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def _call_address(typing_context: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = ir.FunctionType(ir.VoidType(), []).as_pointer()

@@ -47,14 +47,15 @@ def flows(plan: Plan, ax: Axes | None = None) -> Axes:
     else:
         heights = [-(np.arange(n) + 0.5) / n for n in plan.flows.shape]
         points = np.column_stack([np.repeat([0, 1], plan.flows.shape), np.concatenate(heights)])
+    x, y = points.T
     rates, largest = plan.flows, plan.flows.max()
     for i, j in np.argwhere(rates > 1e-6 * largest).tolist():
         width = max(_WIDEST_LINE * rates[i, j] / largest, 0.4)
         axes.plot(
             *points[[i, sites + j]].T, color=SKY, linewidth=width, solid_capstyle="butt", zorder=1
         )
-    axes.scatter(*points[:sites].T, s=55, color=RED, marker="^", label="Location", zorder=3)
-    axes.scatter(*points[sites:].T, s=48, color=BLUE, marker="s", label="Facility", zorder=3)
+    axes.scatter(x[:sites], y[:sites], s=55, color=RED, marker="^", label="Location", zorder=3)
+    axes.scatter(x[sites:], y[sites:], s=48, color=BLUE, marker="s", label="Facility", zorder=3)
     axes.plot(
         [],
         [],

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from rich import box
 from rich.console import Console
@@ -49,6 +49,22 @@ def show(result: Result, console: Console | None = None) -> None:
             console.print(Text(part, "yellow" if part.startswith("Warning") else ""), width=width)
 
 
+def _noting_compilation() -> AbstractContextManager[object]:
+    """The first run compiles the kernels, which would otherwise look like a hang."""
+    if "numba" not in sys.modules:
+        return nullcontext()
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            progress.report("Compiling, on first use only", 0)
+
+        on_end = on_start
+
+    manager: AbstractContextManager[object] = event.install_listener("numba:compile", Listener())
+    return manager
+
+
 @contextmanager
 def progress_bar() -> Iterator[None]:
     """Show the progress of long work on standard error."""
@@ -62,7 +78,8 @@ def progress_bar() -> Iterator[None]:
 
     token = progress.listener.set(listen)
     try:
-        yield
+        with _noting_compilation():
+            yield
     finally:
         progress.listener.reset(token)
         if bar.live.is_started:
