@@ -11,7 +11,7 @@ import numpy as np
 from ..evaluation import incident as at
 from ..evaluation.intervals import half_width
 from ..evaluation.resources import cores
-from ..evaluation.simulator import EVALUATION, TUNING, Replications, Simulator, stream_key
+from ..evaluation.simulator import EVALUATION, TUNING, Replications, Simulator, stream_key, work_of
 from ..evaluation.tuning import tuned_for_simulation
 from ..policies.names import NAMES, canonical
 from ..policies.plans import Plans
@@ -241,11 +241,7 @@ def simulate_policies(
 
 def default_replications(scenario: Scenario) -> int:
     """REPLICATIONS, or as few as 20 for an incident so large that those would take minutes."""
-    fleet = scenario.ambulances.sum() + scenario.flexible_ambulances
-    casualties = 20 * fleet * scenario.travel_rates.max() / scenario.discount_rate
-    if scenario.casualties is not None:
-        casualties = scenario.casualties.sum()
-    work = float(casualties) * (scenario.travel_rates.size + 50)
+    work = work_of(scenario)
     return next((count for count in (REPLICATIONS, 200, 50) if count * work <= 5e8), 20)
 
 

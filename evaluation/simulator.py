@@ -8,6 +8,7 @@ from ..policies.layout import system_of, view_of
 from ..policies.policy import Policy
 from ..scenarios.arrays import Floats, Ints
 from ..scenarios.errors import InputError, LimitError
+from ..scenarios.scenario import Scenario
 from . import incident as at
 from .events import Tally, replicate
 from .incident import incident_of, new_run
@@ -41,6 +42,15 @@ def stream_key(seed: int, purpose: int, *labels: int) -> int:
     """The key of the random numbers for a seed and purpose."""
     sequence = np.random.SeedSequence(seed, spawn_key=(*labels, purpose, 0))
     return int(sequence.generate_state(1, np.uint64)[0]) >> 1
+
+
+def work_of(scenario: Scenario) -> float:
+    """A rough measure of one replication's cost: its casualties × the work of one decision."""
+    s, quickest = scenario, scenario.travel_rates.max(axis=1)
+    delivery = s.ambulances @ quickest + s.flexible_ambulances * quickest.max()
+    horizon = s.survival.times[-1] if s.survival else 15 / s.discount_rate
+    casualties = delivery * horizon if s.casualties is None else s.casualties.sum()
+    return float(1 + casualties) * (s.travel_rates.size + 30)
 
 
 class Simulator:

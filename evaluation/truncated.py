@@ -23,6 +23,7 @@ from .resources import check_size
 
 MOST_STATES = 20_000_000
 _MOST_IMPROVEMENTS = 500
+_ROUGH_BOUND = 1e-2
 
 
 @inlined
@@ -129,23 +130,33 @@ class TruncatedModel:
         rewards = np.einsum("sj,sj->s", equations.up, self._own)
         return grid.solve(equations, rewards, np.zeros(self.states) if guess is None else guess)
 
-    def optimum(self, guess: Floats | None = None, pay_when_full: bool = False) -> Floats:
-        """The optimal values. Paying for lost arrivals makes them a bound on the true ones."""
-        pay = self._own if pay_when_full else self._own * self._room
-        values = np.zeros(self.states) if guess is None else guess
+    def optimum(self, guess: Floats | None = None) -> Floats:
+        """The optimal values."""
+        start = np.zeros(self.states) if guess is None else guess
+        return self._iterate(start, self._own * self._room, 0.0)[0]
+
+    def upper_bound(self, optimum: Floats) -> float:
+        """A bound on the optimum with no queue limit, from paying for the lost arrivals too."""
+        values, residual = self._iterate(optimum, self._own, _ROUGH_BOUND)
+        return float(values[self.start]) + residual / self.scenario.discount_rate
+
+    def _iterate(self, values: Floats, pay: Floats, reduction: float) -> tuple[Floats, float]:
+        """Policy iteration, which may stop at `reduction` of its first Bellman residual."""
         arrivals = np.zeros(self.patients.shape)
         equations, system = self._equations(arrivals), self._system
         fastest = (system.ambulances.sum() + system.flexible) * system.rates.max()
         fastest += self.scenario.capacities.sum() + system.discount_rate
-        least, stalled = math.inf, 0
+        least, stalled, enough = math.inf, 0, 0.0
         for _ in range(_MOST_IMPROVEMENTS):
             residual = _improve(system, self._view, equations, self._room, pay, values, arrivals)
-            if residual <= 2 * grid.residual_floor(system.discount_rate, fastest, values):
-                return values
+            enough = enough or reduction * residual
+            floor = 2 * grid.residual_floor(system.discount_rate, fastest, values)
+            if residual <= max(floor, enough):
+                return values, residual
             # Fast routes magnify rounding in the gains, and then equally good actions take turns.
             least, stalled = (residual, 0) if residual < least else (least, stalled + 1)
             if stalled >= 3 and residual <= grid.TOLERANCE * fastest * values.max():
-                return values
+                return values, residual
             equations = self._equations(arrivals)
             # An early policy is soon replaced, so its values need only be rough.
             values = grid.solve(equations, np.einsum("sj,sj->s", arrivals, pay), values, 0.03)

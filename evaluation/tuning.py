@@ -17,7 +17,7 @@ from ..policies.plans import Plans
 from ..policies.policy import Policy, built_in
 from .finite import evaluate_finite
 from .resources import Progress, silent
-from .simulator import Simulator
+from .simulator import Simulator, work_of
 from .state_space import least_states, size_of
 
 Score = Callable[[Settings], float]
@@ -47,7 +47,7 @@ _RIVALS = [("nearest", "exact"), ("shortest-wait", "exact")] + [
 ]
 _MOST_EXACT_STATES = 50_000
 _MOST_FAVOURED_ROUTES = 24
-_WORK = 4e6  # Casualties × routes for each trial in simulation.
+_WORK, _MOST_WORK = 4e6, 2e7  # For each trial in simulation; and for one run, to search at all.
 _ROUGHLY = 1e-3  # A trial run ends when this share of its value is left to earn.
 
 
@@ -97,12 +97,12 @@ def tuned_for_simulation(
     progress: Progress = silent,
 ) -> Policy:
     """Tune by simulation. Given `rivals`, a published policy that does better takes its place."""
-    scenario, plan = policy.scenario, policy.plan
-    if policy.family != "lookahead" or plan is None:
+    scenario = policy.scenario
+    if policy.family != "lookahead":
         return policy
-    unlimited = plan.flows.sum() * -math.log(_ROUGHLY) / scenario.discount_rate
-    casualties = unlimited if scenario.casualties is None else scenario.casualties.sum()
-    affordable = int(_WORK / (1 + casualties * (scenario.travel_rates.size + 10)))
+    if work_of(scenario) > _MOST_WORK:
+        return replace(policy, settings=_SHORT_OF_AMBULANCES)
+    affordable = int(_WORK / work_of(scenario))
     replications = min(max(affordable, 3), 80)
 
     def value(candidate: Policy, runs: int, stream: int) -> float:

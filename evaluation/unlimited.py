@@ -63,9 +63,9 @@ class _Solved:
 
     def upper_bound(self) -> float:
         scenario = self.model.scenario
-        paid = self.model.optimum(self.values[_BEST], pay_when_full=True)[self.model.start]
+        paid = self.model.upper_bound(self.values[_BEST])
         always_busy = scenario.capacities @ scenario.rewards / scenario.discount_rate
-        return max(float(min(paid, always_busy)), self.at_start[_BEST])
+        return max(min(paid, float(always_busy)), self.at_start[_BEST])
 
 
 def longest_queue(scenario: Scenario) -> int:
@@ -93,14 +93,16 @@ def evaluate_unlimited(
     dynamic = [policy for policy in policies if policy.name not in values]
     if not dynamic:
         return Evaluation("unlimited", values, errors)
+    # PIH-F and PIH-G are often one policy, which is then solved once.
+    distinct = {_identity(policy): policy for policy in dynamic}
     if queue_limit is None:
-        solved = _grow_until_settled(dynamic, progress)
+        solved = _grow_until_settled(list(distinct.values()), progress)
     else:
-        solved = _at_limit(dynamic, whole("queue_limit", queue_limit, 0), progress)
+        solved = _at_limit(list(distinct.values()), whole("queue_limit", queue_limit, 0), progress)
     bound = solved.upper_bound()
     solved.errors[_BEST] = min(solved.errors[_BEST], bound - solved.at_start[_BEST])
     for policy in dynamic:
-        key = _BEST if policy.family == "optimal" else policy.name
+        key = _BEST if policy.family == "optimal" else distinct[_identity(policy)].name
         values[policy.name], errors[policy.name] = (
             solved.at_start[key],
             min(solved.errors[key], bound),
@@ -108,6 +110,12 @@ def evaluate_unlimited(
     values = {policy.name: values[policy.name] for policy in policies}
     model = solved.model
     return Evaluation("unlimited", values, errors, model.states, model.queue_limit, bound)
+
+
+def _identity(policy: Policy) -> object:
+    if policy.plan and policy.family == "pih":
+        return policy.index, *(f"{rate:.12e}" for rate in policy.plan.arrival_rates)
+    return policy.name
 
 
 def _nearest_rates(policy: Policy) -> Floats:

@@ -28,6 +28,7 @@ def expected_after_departures(table: Floats, patients: int, mean: float) -> floa
         mass += chance
         k += 1
         chance *= mean / k
-        if k > 2 * mean and chance * largest <= _NEGLIGIBLE * total:
+        # Past the mean, the chances still to come add up to less than a geometric series.
+        if k > mean and chance * largest * k <= _NEGLIGIBLE * total * (k - mean):
             return float(total / mass)
     return float(total + (1 - mass) * table[0])
