@@ -24,7 +24,7 @@ METHODS = [("QuantEcon", name, "") for name in ("mpi", "vi", "pi")] + [
     for name, update in (("mpi", "gs"), ("mpi", "standard"), ("vi", "standard"), ("pi", "gs"))
 ]
 TOLERANCE = 1e-6
-SECONDS = 45
+SECONDS = 20
 
 
 @dataclass

@@ -14,6 +14,7 @@ import numpy as np
 from ..policies.compiling import kernel, sum_of
 from ..scenarios.arrays import Floats, Ints
 from ..scenarios.errors import SolverError
+from .krylov import correction, factorise
 
 TOLERANCE = 1e-10  # Of the largest value.
 _WIDEST_BAND = 130
@@ -68,35 +69,6 @@ def _multiply(equations: Equations, values: Floats, result: Floats) -> None:
         result[s] = total
 
 
-@kernel
-def _factorise(equations: Equations, inverse_pivots: Floats) -> None:
-    """ILU(0), which on a grid changes only the diagonal."""
-    up, down, leak, strides = equations
-    for s in range(len(leak)):
-        pivot = leak[s]
-        for j in range(len(strides)):
-            below = max(s - strides[j], 0)
-            pivot += up[s, j] + down[s, j] * (1 - up[below, j] * inverse_pivots[below])
-        inverse_pivots[s] = 1 / pivot
-
-
-@kernel
-def _precondition(equations: Equations, inverse_pivots: Floats, rhs: Floats, x: Floats) -> None:
-    up, down, _, strides = equations
-    last = len(rhs) - 1
-    x[0] = 0.0
-    for s in range(len(rhs)):
-        total = rhs[s]
-        for j in range(len(strides)):
-            total += down[s, j] * x[np.uint64(max(s - strides[j], 0))]
-        x[s] = total * inverse_pivots[s]
-    for s in range(last, -1, -1):
-        total = 0.0
-        for j in range(len(strides)):
-            total += up[s, j] * x[np.uint64(min(s + strides[j], last))]
-        x[s] += total * inverse_pivots[s]
-
-
 def is_direct(strides: Ints) -> bool:
     """Whether a grid with these strides is solved by elimination."""
     return int(strides.max()) <= _WIDEST_BAND
@@ -110,45 +82,21 @@ def solve(equations: Equations, rewards: Floats, start: Floats, reduction: float
         _eliminate(equations, band, equations.leak.copy(), values)
         return values
     values, product = start.copy(), np.empty_like(start)
-    pivots = np.zeros_like(start)
-    _factorise(equations, pivots)
+    factors = factorise(*equations)
     enough = 0.0
-    for attempt in range(_MOST_RESTARTS):
+    for _ in range(_MOST_RESTARTS):
         _multiply(equations, values, product)
         residual = rewards - product
         size = float(np.abs(residual).max())
         enough = enough or reduction * size
-        aim = max(enough, residual_floor(equations.leak.min(), 1 / pivots.min(), values))
+        aim = max(enough, residual_floor(equations.leak.min(), factors.pivots.max(), values))
         if size <= aim:
             return values
         rtol = max(aim / size / 2, 1e-9)
-        values += size * _correction(equations, pivots, residual / size, rtol, attempt % 3 == 2)
+        values += correction(factors, residual, rtol)
     raise SolverError("The queue equations did not converge. Set a lower --queue-limit.")
 
 
 def residual_floor(alpha: float, fastest_rate: float, values: Floats) -> float:
     """The residual that meets TOLERANCE, or the least that rounding allows."""
     return float(np.abs(values).max() * max(TOLERANCE * alpha, 4e-15 * fastest_rate))
-
-
-def _correction(
-    equations: Equations, pivots: Floats, residual: Floats, rtol: float, cautious: bool
-) -> Floats:
-    from scipy.sparse.linalg import LinearOperator, bicgstab, lgmres
-
-    def multiply(vector: Floats) -> Floats:
-        _multiply(equations, vector, result := np.empty(len(vector)))
-        return result
-
-    def precondition(vector: Floats) -> Floats:
-        _precondition(equations, pivots, vector, result := np.empty(len(vector)))
-        return result
-
-    shape = len(residual), len(residual)
-    matrix, inverse = (LinearOperator(shape, f, dtype=float) for f in (multiply, precondition))
-    # BiCGSTAB is quicker but can break down; LGMRES never raises the residual.
-    method, steps = (lgmres, 20) if cautious else (bicgstab, 500)
-    with np.errstate(all="ignore"):
-        step, _ = method(matrix, residual, rtol=rtol, maxiter=steps, M=inverse)
-        better = np.linalg.norm(residual - multiply(step)) < np.linalg.norm(residual)
-    return np.asarray(step) if better else np.zeros_like(residual)

@@ -159,7 +159,7 @@ class TruncatedModel:
                 return values, residual
             equations = self._equations(arrivals)
             # An early policy is soon replaced, so its values need only be rough.
-            values = grid.solve(equations, np.einsum("sj,sj->s", arrivals, pay), values, 0.03)
+            values = grid.solve(equations, np.einsum("sj,sj->s", arrivals, pay), values, 0.1)
         raise SolverError("Policy iteration did not converge. Set a lower --queue-limit.")
 
     def gains(self, values: Floats) -> Floats:
