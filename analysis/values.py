@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..evaluation.finite import BackwardPass
+from ..evaluation.outcome import own_rewards
 from ..evaluation.truncated import TruncatedModel
 from ..evaluation.tuning import tuned_for_finite, tuned_for_unlimited
 from ..evaluation.unlimited import evaluate_unlimited, longest_queue
@@ -50,13 +51,14 @@ class _Finite:
 
     def gains(self, casualties: Ints, patients: Ints) -> Floats:
         rates, here = self._pass.scenario.travel_rates, self.value(casualties, patients)
+        own = own_rewards(self._pass.scenario, int(patients.max()) + 1)
         gains, (one_site, one_bed) = (
             np.zeros(rates.shape),
             (np.eye(n, dtype=int) for n in rates.shape),
         )
         for i, j in np.argwhere((rates > 0) & (casualties > 0)[:, None]).tolist():
             after = self.value(casualties - one_site[i], patients + one_bed[j])
-            gains[i, j] = self._space.own_rewards[j, patients[j]] + after - here
+            gains[i, j] = own[j, patients[j]] + after - here
         return gains
 
     def states(self) -> tuple[Ints, Floats]:

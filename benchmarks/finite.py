@@ -31,7 +31,7 @@ def run() -> None:
         return partial(evaluate_finite, resolve("optimal", Plans(_scenario(casualties))))
 
     for casualties in (15, 25):
-        seconds, found = best_of(9, solver(casualties))
+        seconds, found = best_of(25, solver(casualties))
         model = explicit(_scenario(casualties), None)
         race(
             f"{casualties} casualties a site", model, seconds, found.values["optimal"], "50 or more"

@@ -29,12 +29,13 @@ SECONDS = 20
 
 @dataclass
 class Explicit:
-    """A uniformised chain, with a row for each state and action. State 0 is the start."""
+    """A uniformised chain, with a row for each state and action."""
 
     states: np.ndarray
     rewards: np.ndarray
     transitions: csr_array
     discount: float
+    start: int
 
 
 def _moved(counts: Counts, k: int, by: int) -> Counts:
@@ -81,7 +82,17 @@ def explicit(scenario: Scenario, queue_limit: int | None) -> Explicit:
             rewards.append(service @ s.rewards / (alpha + beta))
             starts.append(len(columns))
     matrix = csr_array((entries, columns, starts), shape=(len(states), len(pending)))
-    return Explicit(np.array(states), np.array(rewards), matrix, beta / (alpha + beta))
+    # Gauss-Seidel is far quicker when a state comes after those that it leads to.
+    order = np.argsort([2 * sum(w) + sum(x) for w, x in pending], kind="stable")
+    place = np.argsort(order)
+    rows = np.argsort(place[states], kind="stable")
+    return Explicit(
+        states=place[states][rows],
+        rewards=np.array(rewards)[rows],
+        transitions=matrix[rows][:, order].sorted_indices(),
+        discount=beta / (alpha + beta),
+        start=int(place[0]),
+    )
 
 
 def _greedy_actions(scenario: Scenario, left: Counts) -> set[Any]:
@@ -107,7 +118,7 @@ def _quantecon(model: Explicit, method: str, _: str) -> Iterator[Any]:
     problem.solve(method="mpi", max_iter=1)  # Compiles its kernels.
     yield
     begun = time.perf_counter()
-    value = problem.solve(method=method, epsilon=TOLERANCE, max_iter=10**6).v[0]
+    value = problem.solve(method=method, epsilon=TOLERANCE, max_iter=10**6).v[model.start]
     yield time.perf_counter() - begun, value
 
 
@@ -130,7 +141,7 @@ def _mdpsolver(model: Explicit, method: str, update: str) -> Iterator[Any]:
     yield
     # Its Gauss-Seidel update is serial. Its own clock leaves out the loading of the model.
     problem.solve(algorithm=method, update=update, tolerance=TOLERANCE, parallel=update != "gs")
-    yield problem.getRuntime() / 1000, problem.getValue(0)
+    yield problem.getRuntime() / 1000, problem.getValue(model.start)
 
 
 def _work(pipe: Any, model: Explicit, peer: str, method: str, update: str) -> None:

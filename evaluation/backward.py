@@ -8,6 +8,8 @@ For the optimum, Algorithm 1 on τ_ij (G_ij − U) alternates with this ratio un
 That is Dinkelbach's method, and it ends at the exact maximum because the actions are finite.
 """
 
+import math
+
 import numpy as np
 
 from ..policies.assignment import assign, share_fleet
@@ -17,76 +19,87 @@ from ..policies.priorities import fill_priorities
 from ..scenarios.arrays import Floats, Ints
 from .state_space import Space
 
-_RISES = 1 + 1e-14
+Shape = tuple[int, int]  # The numbers of locations and facilities.
 
 
 @inlined
-def _departures(system: System, space: Space, row: Floats, x: int) -> tuple[float, float]:
+def _departures(
+    system: System, space: Space, row: Floats, x: int, facilities: int
+) -> tuple[float, float]:
     """The ratio's numerator and denominator if no ambulance moves."""
     total, rate = 0.0, system.discount_rate
-    for j in range(len(system.beds)):
-        service = min(np.int64(space.patients[x, j]), system.beds[j]) * system.service_rates[j]
-        total += service * row[space.below[x, j]]
-        rate += service
+    for j in range(facilities):
+        total += space.service[x, j] * row[space.below[x, j]]
+        rate += space.service[x, j]
     return total, rate
 
 
 @inlined
 def _arrival(space: Space, values: Floats, fewer: int, x: int, j: int) -> float:
     """G_ij, where the row of w − e_i starts at `fewer`."""
-    own = space.own_rewards[j, space.patients[x, j]]
-    return float(own + values[np.uint64(fewer + space.above[x, j])])
+    return float(space.own_rewards[x, j] + values[np.uint64(fewer + space.above[x, j])])
 
 
 @inlined
-def _ratio(
-    system: System, space: Space, view: View, values: Floats, fewer: Ints, x: int,
-    total: float, rate: float,
-) -> float:  # fmt: skip
-    for i in range(len(fewer)):
-        if view.assigned[i] > 0:
-            j = max(view.route[i], 0)
-            flow = view.assigned[i] * system.rates[i, j]
-            total += flow * _arrival(space, values, fewer[i], x, j)
-            rate += flow
-    return total / rate
-
-
-@inlined
-def _improve(
-    system: System, space: Space, view: View, values: Floats, fewer: Ints, x: int, value: float
-) -> float:
-    """Algorithm 1 on τ (G − U). Returns Σ a τ (G − U)."""
-    locations, facilities = system.rates.shape
+def _ratio(system: System, view: View, locations: int, total: float, rate: float) -> float:
+    """U under the action in `view`. Here and below, `view.priority` holds G."""
+    arrivals = 0.0
     for i in range(locations):
+        j = np.uint64(max(view.route[i], 0))
+        flow = view.assigned[i] * system.rates[i, j]
+        arrivals += flow * view.priority[i, j]
+        rate += flow
+    # Only `total` waits for the state before, so the slow division is kept out of its way.
+    return (arrivals + total) * (1 / rate)
+
+
+@inlined
+def _choose_routes(system: System, view: View, value: float, shape: Shape) -> None:
+    for i in range(shape[0]):
         route, best = -1, 0.0
-        if view.casualties[i] > 0:
-            for j in range(facilities):
-                priority = system.rates[i, j] * (_arrival(space, values, fewer[i], x, j) - value)
-                if priority > best:
-                    route, best = j, priority
+        for j in range(shape[1]):
+            priority = system.rates[i, j] * (view.priority[i, j] - value)
+            if priority > best:
+                route, best = j, priority
         view.route[i], view.best[i] = route, best
-    share_fleet(system, view)
-    gain = 0.0
-    for i in range(locations):
-        gain += view.assigned[i] * view.best[i]
-    return gain
 
 
-@inner
-def _optimal_row(
-    system: System, space: Space, view: View, values: Floats, fewer: Ints, row: Floats
+@inlined
+def _is_unbeaten(system: System, view: View, value: float, shape: Shape) -> bool:
+    """Whether each location has its best route, and no flexible ambulance would rather move."""
+    lowest_served, highest_waiting, on_best_routes = math.inf, 0.0, True
+    for i in range(shape[0]):
+        best = chosen = 0.0
+        for j in range(shape[1]):
+            priority = system.rates[i, j] * (view.priority[i, j] - value)
+            best, chosen = max(best, priority), priority if j == view.route[i] else chosen
+        on_best_routes &= chosen >= best
+        if view.assigned[i] > system.ambulances[i]:
+            lowest_served = min(lowest_served, best)
+        if view.assigned[i] < view.casualties[i]:
+            highest_waiting = max(highest_waiting, best)
+    return on_best_routes and highest_waiting <= lowest_served
+
+
+@inlined
+def _optimal_states(
+    system: System, space: Space, view: View, values: Floats, fewer: Ints, row: Floats, shape: Shape
 ) -> None:
-    for i in range(len(fewer)):
-        view.assigned[i] = 0
+    locations, facilities = shape
+    for i in range(locations):
+        view.route[i], view.assigned[i] = -1, 0
     for x in range(len(row)):
-        total, rate = _departures(system, space, row, x)
+        for i in range(locations):
+            for j in range(facilities):
+                gain = _arrival(space, values, fewer[i], x, j)
+                view.priority[i, j] = gain if view.casualties[i] > 0 else 0.0
+        total, rate = _departures(system, space, row, x, facilities)
         # The last state's action is usually best here too, and then one check confirms it.
-        value = _ratio(system, space, view, values, fewer, x, total, rate)
-        while (
-            total + _improve(system, space, view, values, fewer, x, value) > rate * value * _RISES
-        ):
-            better = _ratio(system, space, view, values, fewer, x, total, rate)
+        value = _ratio(system, view, locations, total, rate)
+        while not _is_unbeaten(system, view, value, shape):
+            _choose_routes(system, view, value, shape)
+            share_fleet(system, view)
+            better = _ratio(system, view, locations, total, rate)
             if better <= value:
                 break
             value = better
@@ -94,16 +107,31 @@ def _optimal_row(
 
 
 @inner
+def _optimal_row(
+    system: System, space: Space, view: View, values: Floats, fewer: Ints, row: Floats
+) -> None:
+    # Constant sizes let the compiler unroll the loops for the textbook case.
+    if system.rates.shape == (2, 2):
+        _optimal_states(system, space, view, values, fewer, row, (2, 2))
+    else:
+        _optimal_states(system, space, view, values, fewer, row, system.rates.shape)
+
+
+@inner
 def _priority_row(
     system: System, space: Space, rule: Rule, view: View, values: Floats, fewer: Ints, row: Floats
 ) -> None:
+    locations, facilities = system.rates.shape
     for x in range(len(row)):
-        for j in range(len(view.patients)):
+        for j in range(facilities):
             view.patients[j] = space.patients[x, j]
-        fill_priorities(system, rule, view, 0, len(fewer))
+        fill_priorities(system, rule, view, 0, locations)
         assign(system, view)
-        total, rate = _departures(system, space, row, x)
-        row[x] = _ratio(system, space, view, values, fewer, x, total, rate)
+        for i in range(locations):
+            j = max(view.route[i], 0)
+            view.priority[i, j] = _arrival(space, values, fewer[i], x, j)
+        total, rate = _departures(system, space, row, x, facilities)
+        row[x] = _ratio(system, view, locations, total, rate)
 
 
 @inner
@@ -118,7 +146,7 @@ def _static_row(
         for j in range(facilities):
             flows[i, j] = scale * rule.shares[i, j] * system.rates[i, j]
     for x in range(len(row)):
-        total, rate = _departures(system, space, row, x)
+        total, rate = _departures(system, space, row, x, facilities)
         for i in range(locations):
             for j in range(facilities):
                 if flows[i, j] > 0:
@@ -140,8 +168,9 @@ def sweep(
             w = space.by_layer[first + rank]
             for i, stride in enumerate(space.w_strides):
                 view.casualties[i] = w // stride % (space.casualties[i] + 1)
-                if view.casualties[i] > 0:
-                    fewer[i] = offsets[layer - 1] + space.rank[w - stride] * space.widths[layer - 1]
+                # With nobody left at i any row will do, as no ambulance is sent.
+                place = space.rank[w - stride] if view.casualties[i] > 0 else 0
+                fewer[i] = offsets[layer - 1] + place * space.widths[layer - 1]
             start = offsets[layer] + rank * width
             row = values[start : start + width]
             if rule.kind == OPTIMAL:

@@ -55,7 +55,7 @@ class BackwardPass:
     def run(self, progress: Progress = silent, threads: int | None = None) -> "BackwardPass":
         """Fill in the layers, from one casualty left up to all of them."""
         threads, system = threads or cores(), system_of(self.scenario)
-        rules = [policy.rule(self.space.own_rewards.shape[1]) for policy in self.policies]
+        rules = [policy.rule(int(self.space.patients.max()) + 1) for policy in self.policies]
         done = np.cumsum(self._sizes) / self.states
 
         def fill(k: int, layers: tuple[int, int], part: tuple[int, int]) -> None:

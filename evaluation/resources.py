@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -24,12 +25,17 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
-def memory_limit() -> int:
-    """MOST_MEMORY, or half of the machine's or container's memory if that is less."""
+@cache
+def _installed_memory() -> int:
     total = int(psutil.virtual_memory().total)
     if _CONTAINER_LIMIT.is_file() and (limit := _CONTAINER_LIMIT.read_text().strip()).isdigit():
-        total = min(total, int(limit))
-    return min(MOST_MEMORY, total // 2)
+        return min(total, int(limit))
+    return total
+
+
+def memory_limit() -> int:
+    """MOST_MEMORY, or half of the machine's or container's memory if that is less."""
+    return min(MOST_MEMORY, _installed_memory() // 2)
 
 
 def count_text(count: float) -> str:

@@ -29,9 +29,10 @@ class Space(NamedTuple):
     layer_starts: Ints
     rank: Ints
     widths: Ints
-    patients: Numbers  # By the number of x and facility, as are the next two.
+    patients: Numbers  # By the number of x and facility, as are the rest.
     above: Numbers  # The number of x + e_j.
     below: Numbers  # The number of x − e_j; of x itself where x_j = 0.
+    service: Floats  # s_j
     own_rewards: Floats
 
 
@@ -54,7 +55,7 @@ def casualties_of(scenario: Scenario) -> Ints:
 
 
 def _reachable(scenario: Scenario) -> list[bool]:
-    return [bool(rates.any()) for rates in scenario.travel_rates.T]
+    return [any(rates) for rates in scenario.travel_rates.T.tolist()]
 
 
 def _sums(counts: list[int], most: int) -> list[int]:
@@ -83,7 +84,7 @@ def size_of(scenario: Scenario) -> Size:
         by_excess = [patients * same + up for same, up in zip(by_excess, more, strict=True)]
     widths = list(accumulate(by_excess))[::-1]
     layers = [count * width for count, width in zip(in_layer, widths, strict=True)]
-    tables = widths[0] * (36 * len(scenario.facilities) + 64) + 40 * sum(in_layer)
+    tables = widths[0] * (60 * len(scenario.facilities) + 64) + 40 * sum(in_layer)
     return Size(sum(layers), max(layers[1:], default=1), tables)
 
 
@@ -123,6 +124,7 @@ def build_space(scenario: Scenario) -> Space:
         sources, targets = number[can_grow], number[counts[:, j] > 0]
         above[sources, j], below[targets, j] = targets, sources
     widths = np.cumsum(np.bincount(excess, minlength=total + 1))[::-1].copy()
+    counts, own = counts[order], own_rewards(scenario, int(counts.max()) + 1)
     return Space(
         casualties=casualties,
         w_strides=len(left) // np.cumprod(casualties + 1),
@@ -130,8 +132,9 @@ def build_space(scenario: Scenario) -> Space:
         layer_starts=layer_starts,
         rank=rank,
         widths=widths,
-        patients=counts[order].astype(np.uint32),
+        patients=counts.astype(np.uint32),
         above=above,
         below=below,
-        own_rewards=own_rewards(scenario, int(scenario.patients.max()) + total + 1),
+        service=np.minimum(counts, scenario.beds) * scenario.service_rates,
+        own_rewards=own[np.arange(len(own)), counts],
     )

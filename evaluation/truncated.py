@@ -147,6 +147,7 @@ class TruncatedModel:
         fastest = (system.ambulances.sum() + system.flexible) * system.rates.max()
         fastest += self.scenario.capacities.sum() + system.discount_rate
         least, stalled, enough = math.inf, 0, 0.0
+        roughness = 0.1
         for _ in range(_MOST_IMPROVEMENTS):
             residual = _improve(system, self._view, equations, self._room, pay, values, arrivals)
             enough = enough or reduction * residual
@@ -155,11 +156,12 @@ class TruncatedModel:
                 return values, residual
             # Fast routes magnify rounding in the gains, and then equally good actions take turns.
             least, stalled = (residual, 0) if residual < least else (least, stalled + 1)
-            if stalled >= 3 and residual <= grid.TOLERANCE * fastest * values.max():
+            if stalled >= 6 and residual <= grid.TOLERANCE * fastest * values.max():
                 return values, residual
             equations = self._equations(arrivals)
-            # An early policy is soon replaced, so its values need only be rough.
-            values = grid.solve(equations, np.einsum("sj,sj->s", arrivals, pay), values, 0.1)
+            # An early policy is soon replaced, so rough values do, unless they lead in circles.
+            roughness *= 0.01 if stalled >= 3 else 1
+            values = grid.solve(equations, np.einsum("sj,sj->s", arrivals, pay), values, roughness)
         raise SolverError("Policy iteration did not converge. Set a lower --queue-limit.")
 
     def gains(self, values: Floats) -> Floats:

@@ -1,9 +1,12 @@
+import os
 from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from support.commands import run_command
+
+os.environ["MPLBACKEND"] = "Agg"  # No test opens a window.
 
 # Seeded, and with no deadline, because a first call compiles the kernels.
 settings.register_profile(

@@ -25,7 +25,9 @@ def poor_and_improved() -> dict[str, float]:
     def improved(state: casevac.State) -> np.ndarray:
         return SCENARIO.travel_rates * z ** (state.patients + 1)
 
-    return casevac.solve(SCENARIO, policies={"poor": poor, "improved": improved, "best": "optimal"}).values
+    return casevac.solve(
+        SCENARIO, policies={"poor": poor, "improved": improved, "best": "optimal"}
+    ).values
 
 
 if __name__ == "__main__":

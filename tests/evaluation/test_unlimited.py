@@ -35,6 +35,16 @@ def test_rates_from_a_ten_thousandth_to_ten_thousand(seed):
     assert max(values.values()) <= values["optimal"] * (1 + 1e-6)
 
 
+@pytest.mark.parametrize("seed", [170, 220, 278])
+def test_rough_iterative_solves_do_not_cycle_at_extreme_rates(seed, monkeypatch):
+    chosen = policies(
+        random_scenario(seed, (3, 3), decades=4), "myopic,pih-o,shortest-wait,optimal"
+    )
+    direct = evaluate_unlimited(chosen, 6).values
+    monkeypatch.setattr(grid, "_WIDEST_BAND", 0)
+    assert evaluate_unlimited(chosen, 6).values == pytest.approx(direct, rel=1e-6)
+
+
 @pytest.mark.parametrize("discount_rate", [0.01, 0.7])
 def test_iterative_and_direct_solves_agree(discount_rate, monkeypatch):
     scenario = casevac.Scenario.from_arrays(
