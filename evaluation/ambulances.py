@@ -7,7 +7,7 @@ casualty at the location of the best route when it unloads. Both choose the faci
 import math
 
 from ..policies.assignment import best_location, choose_route
-from ..policies.compiling import inlined, inner, sum_of
+from ..policies.compiling import inlined, sum_of
 from ..policies.layout import ANY_AMBULANCE, FLEXIBLE_AT_LOCATION, STATIC, Rule, System, View
 from ..policies.priorities import fill_priorities
 from . import incident as at
@@ -32,7 +32,7 @@ def _draw_route(incident: Incident, run: Run, view: View, a: int, first: int, la
     return chosen
 
 
-@inner
+@inlined
 def _choose(
     system: System, incident: Incident, rule: Rule, run: Run, view: View, a: int, location: int
 ) -> int:
@@ -96,7 +96,7 @@ def _stand_idle(run: Run, a: int) -> None:
     run.counts[at.IDLING] += 1
 
 
-@inner
+@inlined
 def dispatch(
     system: System, incident: Incident, rule: Rule, run: Run, view: View, a: int, rest: float
 ) -> None:
@@ -122,7 +122,7 @@ def dispatch(
         _stand_idle(run, a)
 
 
-@inner
+@inlined
 def pick_up(system: System, incident: Incident, rule: Rule, run: Run, view: View, a: int) -> None:
     """An empty ambulance reaches its location."""
     i, flexible = run.fleet[a, at.LOCATION], incident.homes[a] < 0

@@ -43,7 +43,8 @@ def _factorise(up: Floats, down: Floats, leak: Floats, factors: Factors) -> None
 
 def factorise(up: Floats, down: Floats, leak: Floats, strides: Ints) -> Factors:
     """The factors of the equations with these rates."""
-    factors = Factors(*map(np.empty_like, (up, down, leak, leak)), strides=strides)
+    blank = np.empty_like
+    factors = Factors(blank(up), blank(down), blank(leak), blank(leak), strides)
     _factorise(up, down, leak, factors)
     return factors
 

@@ -4,7 +4,6 @@ The search is scored by the model in which the policy will be used. In simulatio
 numbers of its own, so the value reported afterwards carries no bias from the search.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache

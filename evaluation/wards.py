@@ -2,7 +2,7 @@
 
 import math
 
-from ..policies.compiling import inlined, inner
+from ..policies.compiling import inlined
 from ..policies.layout import System
 from . import incident as at
 from .calendar import schedule
@@ -25,7 +25,7 @@ def worth_at(system: System, incident: Incident, time: float) -> float:
     return 0.0
 
 
-@inner
+@inlined
 def start_treatment(system: System, incident: Incident, run: Run, j: int, now: float) -> None:
     """Give a free bed to the first in the queue. Event j is a completion at facility j."""
     mean = 1 / system.service_rates[j]
