@@ -1,6 +1,7 @@
 """Which way to evaluate a scenario's policies, and what each way leaves out."""
 
 from ..evaluation.finite import check_finite
+from ..evaluation.simulator import work_of
 from ..evaluation.truncated import check_grid
 from ..evaluation.unlimited import MOST_AUTOMATIC_STATES, first_limit
 from ..policies.policy import Policy
@@ -12,6 +13,7 @@ METHODS = ("auto", "unlimited", "finite", "simulate", "none")
 # Rough nanoseconds for each state on two cores. They are fixed, so that the method chosen does
 # not depend on the machine's speed.
 _MINUTE, _PER_POLICY, _PER_ROUTE, _PER_PYTHON_CALL = 60e9, 10, 3, 20_000
+_MOST_UNASKED_WORK = 1e8
 
 
 def beyond_the_mdp(scenario: Scenario) -> list[str]:
@@ -27,6 +29,12 @@ def beyond_the_mdp(scenario: Scenario) -> list[str]:
         "counted_at": s.counted_at != "completion",
     }
     return [key for key, is_set in present.items() if is_set]
+
+
+def check_simulation_is_quick(scenario: Scenario) -> None:
+    """Refuse a simulation that nobody asked for by name, if it would take many minutes."""
+    if work_of(scenario) > _MOST_UNASKED_WORK:
+        raise LimitError("It would take many minutes; `casevac simulate` runs it anyway.")
 
 
 def automatic_method(policies: list[Policy], queue_limit: int | None) -> tuple[str, str | None]:

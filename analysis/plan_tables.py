@@ -51,7 +51,8 @@ def facilities_table(plans: Mapping[str, Plan], prices: ShadowPrices) -> Table:
         ],
         rows,
         "Load is arrivals ÷ capacity. The last two columns are the LP's: whether the capacity "
-        "binds, and what one more bed adds to the fluid objective at the margin.",
+        "binds, and what one more bed adds to the fluid objective at the margin, in reward "
+        f"per {unit_of(scenario)}.",
     )
 
 

@@ -15,7 +15,7 @@ from ..policies.policy import built_in
 from ..scenarios.arrays import Floats
 from ..scenarios.errors import InputError, LimitError
 from ..scenarios.scenario import Scenario
-from .simulating import Simulation
+from .simulation import Simulation
 
 MOST_RUNS, _POINTS = 200, 150
 _LEAST_WORTH = 0.02  # The figure ends when a treatment is worth this share of one at time 0.

@@ -12,9 +12,10 @@ from ..policies.plans import Plans
 from ..policies.policy import Choices, Policy, built_in, resolve
 from ..scenarios.errors import LimitError, choose, whole
 from . import progress
-from .methods import METHODS, automatic_method, beyond_the_mdp
+from .methods import METHODS, automatic_method, beyond_the_mdp, check_simulation_is_quick
 from .result import Section
-from .simulating import Simulation, default_replications, simulate_policies
+from .simulating import default_replications, simulate_policies
+from .simulation import Simulation
 from .tables import PERCENT, Column, Table, label
 
 
@@ -129,6 +130,8 @@ def _simulated(
         return Valuation("none", notes=notes, skipped=skipped)
     names = [policy.name for policy in policies]
     try:
+        if is_automatic:
+            check_simulation_is_quick(plans.scenario)
         simulation = simulate_policies(policies, plans, default_replications(plans.scenario), 0)
     except LimitError as refusal:
         if not is_automatic:

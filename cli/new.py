@@ -31,7 +31,7 @@ def run(
     force: Annotated[bool, option("Overwrite the file if it exists.", "--force")] = False,
     as_json: Json = False,
 ) -> None:
-    """Write a commented scenario to edit, or build one from a hospital list."""
+    """Write a scenario to edit, or build one from hospitals."""
     from ..scenarios import starters, writing
 
     if output and output.exists() and not force:

@@ -9,10 +9,12 @@ from matplotlib.axes import Axes
 
 from ..analysis.advising import DISCLAIMER
 from ..analysis.comparing import Comparison, compare
+from ..analysis.methods import check_simulation_is_quick
 from ..analysis.plan_tables import facilities_table, fleets_table, routes_table
 from ..analysis.result import summary, warnings_of
 from ..analysis.sensitivity import sensitivity
-from ..analysis.simulating import Simulation, default_replications, simulate
+from ..analysis.simulating import default_replications, simulate
+from ..analysis.simulation import Simulation
 from ..analysis.solving import Solution, solve
 from ..analysis.tables import Table
 from ..analysis.trajectories import MOST_RUNS, has_switching_curves
@@ -94,6 +96,7 @@ class _Page:
             shown = {name: simulation._policies[name] for name in _QUEUE_POLICIES}
             simulation = replace(simulation, _policies=shown)
         else:
+            check_simulation_is_quick(self.scenario)
             runs = min(default_replications(self.scenario), MOST_RUNS)
             simulation = simulate(self.scenario, policies=_QUEUE_POLICIES, replications=runs)
         caption = (

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.simulating import Simulation
+from ..analysis.simulation import Simulation
 from ..analysis.solving import Solution
 from ..analysis.sweeping import Sweep
 from ..analysis.trajectories import mean_queues, switching_points

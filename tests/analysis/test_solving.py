@@ -104,3 +104,12 @@ def test_a_plan_of_ones_own_is_checked_and_evaluated():
     assert casevac.solve(scenario, policies={"half": half}).values == pytest.approx({"half": 1 / 2})
     with pytest.raises(casevac.InputError, match="at most 1"):
         casevac.solve(scenario, policies=casevac.Plan(scenario, 3 * half.rho, half.theta))
+
+
+def test_auto_gives_static_values_when_even_simulation_would_be_too_long():
+    scenario = casevac.Scenario.from_arrays(
+        rates=np.full((3, 30), 9.0), ambulances=9, beds=9, service_rate=1, discount_rate=1e-3
+    )
+    result = casevac.solve(scenario)
+    assert list(result.values) == ["st-f", "st-g", "st-o"]
+    assert "runs it anyway" in " ".join(result.to_dict()["evaluation"]["notes"])
