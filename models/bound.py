@@ -173,13 +173,15 @@ def _limit_beds(
 ) -> None:
     """Beds in use in each period, and before each node. Those occupied at time 0 count too."""
     first, last = nodes[:-1, None, None], nodes[1:, None, None]
+    # Taken off the limit instead, these could leave a rounding error by which to scale the row.
+    model.occupied = pyo.Var(list(treatments))
     model.beds_busy = pyo.ConstraintList()
     for j, treatment in treatments.items():
 
         def in_period(start: Floats, used: Any = treatment.used) -> Floats:
             return np.asarray((used(last - start) - used(first - start)) / (last - first))
 
-        beds = int(scenario.beds[j])
-        occupied = min(int(scenario.patients[j]), beds)
+        model.occupied[j].bounds = (int(min(scenario.patients[j], scenario.beds[j])),) * 2
         for use in (*below(in_period, nodes), *_use_before_nodes(treatment, nodes)):
-            model.beds_busy.add(_total([(use, starts[j])]) <= max(beds - occupied * use[0], 0))
+            busy = _total([(use, starts[j]), (use[:1], [model.occupied[j]])])
+            model.beds_busy.add(busy <= int(scenario.beds[j]))

@@ -44,6 +44,14 @@ def test_bound_is_above_the_exact_value_where_the_models_coincide():
     assert finite_value(scenario) <= upper_bound(scenario) <= 1.25 * finite_value(scenario)
 
 
+@pytest.mark.parametrize("treatment_time", [0.54, 1.621, 9.606])
+def test_bound_holds_when_every_bed_is_taken_for_a_fixed_time(treatment_time):
+    fixed = {"distribution": "fixed", "treatment_distribution": "fixed", "counted_at": "start"}
+    scenario = lone_route(times=[[0.5]], patients=1, treatment_time=treatment_time, **fixed)
+    best = math.exp(-treatment_time)
+    assert best <= upper_bound(scenario) <= 1.06 * best + 1e-4
+
+
 def test_nothing_can_be_earned_without_a_route():
     assert upper_bound(lone_route(rates=[[0]])) == 0
 
