@@ -42,7 +42,8 @@ def _figures(values: Sequence[Any], digits: int) -> list[str]:
     return ["–" if value is None else format(value, style) for value in values]
 
 
-def _width(text: str) -> int:
+def display_width(text: str) -> int:
+    """The columns that a text takes up; East Asian letters take two."""
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
 
@@ -68,11 +69,11 @@ class Table:
     def grid(self) -> str:
         """The headings and rows, aligned in plain text."""
         lines = [tuple(column.heading for column in self.columns), *self.cells()]
-        widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+        widths = [max(map(display_width, column)) for column in zip(*lines, strict=True)]
 
         def aligned(line: Iterable[str]) -> Iterable[str]:
             for cell, width, column in zip(line, widths, self.columns, strict=True):
-                padding = " " * (width - _width(cell))
+                padding = " " * (width - display_width(cell))
                 yield cell + padding if column.digits == TEXT else padding + cell
 
         return "\n".join(("  " + "  ".join(aligned(line))).rstrip() for line in lines)

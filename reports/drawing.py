@@ -13,6 +13,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..analysis.tables import display_width
 from ..scenarios.errors import InputError
 from ..scenarios.output import replacing
 
@@ -39,6 +40,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 def plain(text: str, width: int = 34, lines: int = 2) -> str:
     """A user's text as a label: wrapped, cut if very long, and never read as mathematics."""
+    width = max(width * len(text) // max(display_width(text), 1), 4)
     wrapped = textwrap.wrap(text, width, break_on_hyphens=False) or [""]
     if len(wrapped) > lines:  # The end often tells two campuses apart, so it is kept.
         wrapped[lines - 1 :] = (

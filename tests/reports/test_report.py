@@ -106,6 +106,17 @@ def test_a_degenerate_scenario_still_gets_a_page(change, tmp_path):
     assert "Assumptions" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.filterwarnings("error")
+def test_long_names_in_wide_letters_leave_room_for_the_figures(tmp_path):
+    name = "病院" * 30
+    places = {
+        "locations": [{"name": name, "ambulances": 1}],
+        "facilities": [{"name": name, "beds": 1, "service_rate": 1}],
+    }
+    casevac.report(lone_route(**places), tmp_path / "report.html", policies="nearest")
+    assert name in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_figures_draw_the_results_numbers_on_the_axes_given():
     axes = Figure().subplots(3)
     solution = casevac.solve("by-hand", policies="st-f,optimal")
