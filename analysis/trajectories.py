@@ -8,7 +8,7 @@ import numpy as np
 from ..evaluation import incident as at
 from ..evaluation.simulator import EVALUATION, Simulator, stream_key
 from ..evaluation.truncated import TruncatedModel
-from ..evaluation.unlimited import longest_queue
+from ..models.splitting import reachable_facilities
 from ..policies.assignment import BEATS
 from ..policies.plans import Plans
 from ..policies.policy import built_in
@@ -41,8 +41,7 @@ def mean_queues(simulation: Simulation) -> tuple[Floats, dict[str, Floats]]:
 
 def has_switching_curves(scenario: Scenario) -> bool:
     """Whether there are just two facilities, both open and within an ambulance's reach."""
-    staffed = (scenario.ambulances > 0) | (scenario.flexible_ambulances > 0)
-    return len(scenario.facilities) == 2 and bool(scenario.travel_rates[staffed].any(axis=0).all())
+    return len(scenario.facilities) == 2 and bool(reachable_facilities(scenario).all())
 
 
 @lru_cache(maxsize=1)
@@ -53,7 +52,7 @@ def switching_points(scenario: Scenario) -> dict[str, Floats]:
     if scenario.beds.max() > _MOST_BEDS:
         raise LimitError(f"Switching curves take up to {_MOST_BEDS} beds a facility. Give fewer.")
     s = scenario.replace(casualties=None, patients=0)
-    model, plans = TruncatedModel(s, longest_queue(s) + _ROOM), Plans(s)
+    model, plans = TruncatedModel(s, _ROOM), Plans(s)
     # Near the queue limit the optimum bends to it, so the curves keep well clear.
     x = np.indices((s.beds[0] + _ROOM // 2, s.beds[1] + _LONGEST_SHOWN + 1)).transpose(1, 2, 0)
     gains = {"optimal": model.gains(model.optimum())[x @ model.strides]}

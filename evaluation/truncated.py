@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ..models.splitting import reachable_facilities
 from ..policies.assignment import assign
 from ..policies.compiling import inlined, kernel
 from ..policies.layout import UNLIMITED, Rule, System, View, system_of, view_of
@@ -71,8 +72,7 @@ def _improve(
 
 def grid_sizes(scenario: Scenario, queue_limit: int) -> list[int]:
     """How many patient counts each facility can take. One that nobody can reach only empties."""
-    staffed = (scenario.ambulances > 0) | (scenario.flexible_ambulances > 0)
-    reachable = [rates.any() for rates in scenario.travel_rates[staffed].T]
+    reachable = reachable_facilities(scenario)
     places = zip(scenario.beds.tolist(), scenario.patients.tolist(), reachable, strict=True)
     return [beds + queue_limit + 1 if reached else x + 1 for beds, x, reached in places]
 

@@ -20,6 +20,11 @@ def usable_routes(scenario: Scenario) -> Routes:
     return exists & (scenario.ambulances > 0)[:, None], exists & (scenario.flexible_ambulances > 0)
 
 
+def reachable_facilities(scenario: Scenario) -> Bools:
+    """The facilities to which some ambulance has a route."""
+    return np.asarray(np.logical_or(*usable_routes(scenario)).any(axis=0))
+
+
 def route_values(scenario: Scenario, rates: Floats | None = None, shift: float = 0.0) -> Floats:
     """τ r e^(shift − α/τ): what one ambulance on each route adds to EC.21."""
     return np.asarray(np.exp(log_route_values(scenario, rates) + shift))

@@ -9,6 +9,7 @@ from ..scenarios.arrays import Floats, Ints
 from ..scenarios.scenario import Scenario
 
 UNLIMITED = 2**60  # Casualties at a location that never runs out.
+TINY = 1e-280  # A gain that underflows must stay positive, or the ambulance would idle.
 ANY_AMBULANCE, FLEXIBLE_AT_LOCATION = -2, -1
 GAIN, WAIT, LOOKAHEAD, CUSTOM, STATIC, OPTIMAL = range(6)
 

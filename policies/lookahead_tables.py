@@ -9,11 +9,10 @@ from ..models.splitting import Plan
 from ..scenarios.arrays import Floats
 from ..scenarios.scenario import Scenario
 from .compiling import kernel
-from .layout import LOOKAHEAD, Rule
+from .layout import LOOKAHEAD, TINY, Rule
 
 # D is tabulated for 0, 1, 2, 4, …, 32 later arrivals, and for no end of them.
 LEVELS = 8
-_TINY = 1e-280
 
 
 class Settings(NamedTuple):
@@ -36,7 +35,7 @@ def lookahead_rule(plan: Plan, depth: int, settings: Settings) -> Rule:
     """The policy's tables for fewer than `depth` patients, starting from ST-O's plan."""
     scenario = plan.scenario
     by_capacity = scenario.travel_rates * scenario.capacities * scenario.rewards
-    by_capacity /= np.maximum(by_capacity.sum(axis=1, keepdims=True), _TINY)
+    by_capacity /= np.maximum(by_capacity.sum(axis=1, keepdims=True), TINY)
     spread = settings.spread
     flows = (1 - spread) * plan.flows + spread * by_capacity * plan.flows.sum(axis=1, keepdims=True)
     tables = np.zeros((LEVELS, len(scenario.facilities), depth + 1))
@@ -47,7 +46,7 @@ def lookahead_rule(plan: Plan, depth: int, settings: Settings) -> Rule:
     sent = flows.sum(axis=1, keepdims=True)
     # A location that the plan leaves out will be served later, by its quicker routes.
     shares = np.where(sent > 0, flows, scenario.travel_rates)
-    shares /= np.maximum(shares.sum(axis=1, keepdims=True), _TINY)
+    shares /= np.maximum(shares.sum(axis=1, keepdims=True), TINY)
     waiting = _wait_discounts(scenario, settings)
     weights = scenario.travel_rates**settings.haste
     for i, j, factor in settings.favour:
@@ -78,7 +77,7 @@ def _gains(queue: Queue, arrival_rate: float, depth: int) -> Floats:
         )
         if later & (later - 1) == 0:
             levels.append(gains[:depth].copy())
-    return np.maximum([*levels, queue.gains(arrival_rate, depth)], _TINY)
+    return np.maximum([*levels, queue.gains(arrival_rate, depth)], TINY)
 
 
 @kernel
@@ -101,7 +100,7 @@ def _wait_discounts(scenario: Scenario, settings: Settings) -> Floats:
         return np.zeros((locations, 1))
     left = np.arange(scenario.casualties.max() + 2.0)
     fleets = np.maximum(scenario.ambulances, max(scenario.flexible_ambulances / locations, 1))
-    rates = np.maximum(scenario.travel_rates.max(axis=1, keepdims=True), _TINY)
+    rates = np.maximum(scenario.travel_rates.max(axis=1, keepdims=True), TINY)
     clearing = np.minimum(left, fleets[:, None]) * rates
     discount = clearing / (clearing + scenario.discount_rate)
     worth = np.zeros_like(discount)

@@ -11,15 +11,13 @@ from ..scenarios.arrays import Floats
 from ..scenarios.errors import InputError, choose, quoted
 from ..scenarios.scenario import Scenario
 from .custom import Caller, PriorityFunction
-from .layout import GAIN, OPTIMAL, STATIC, WAIT, Rule
+from .layout import GAIN, OPTIMAL, STATIC, TINY, WAIT, Rule
 from .lookahead_tables import Settings, lookahead_rule
 from .names import INDEXES, NAMES, STATIC_PLANS, canonical
 from .plans import Plans
 
 Choice = str | PriorityFunction | Plan
 Choices = Choice | Iterable[Choice] | Mapping[str, Choice]
-
-_TINY = 1e-280  # A gain that underflows must stay positive, or the ambulance would idle.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +54,7 @@ class Policy:
             ahead = np.maximum(np.arange(depth) + 1.0 - queue.beds, 0)
             return ahead / queue.capacity + 1 / queue.service_rate
         gains = queue.gains if self.index == "exact" else queue.pooled_gains
-        return np.maximum(gains(float(arrival_rate), depth), _TINY)
+        return np.maximum(gains(float(arrival_rate), depth), TINY)
 
     def check(self) -> None:
         """After a kernel has run, raise whatever a user's function raised in it."""
