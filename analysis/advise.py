@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Record
 from ..core.errors import InputError, LimitError, choose, listing, quoted
+from ..core.streams import TUNING, stream_key
 from ..policies.assignment import BEATS
 from ..policies.catalogue import Choice, resolve_one
 from ..policies.lookahead.policy import Lookahead
@@ -18,16 +19,15 @@ from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.incident import FLEXIBLE
 from ..scenarios.ordering import Order
 from ..scenarios.scenario import Scenario
+from ..search.simulated_weights import tuned_for_simulation
+from ..search.triage_weights import guided_policy
 from ..simulation.dispatcher import send_now
-from ..simulation.search.guiding import guided_policy
 from ..simulation.setting import Conditions, Setting, setting_of
 from ..simulation.state import vehicles_of
-from ..simulation.streams import TUNING, stream_key
-from ..simulation.tuning import tuned_for_simulation
 from .coverage import EXACT, POOLED_VIEW
 from .results.result import DISCLAIMER, Result, Section, about, opening
 from .results.tables import PERCENT, Column, Table, label
-from .simulate.running import conditions_of
+from .simulate.simulate import conditions_of
 from .value_function import value_function
 
 MOST_AMBULANCES = 10_000
@@ -82,7 +82,7 @@ def _sent_since_report(scenario: Scenario, unseen: Ints, notes: list[str]) -> In
     for j, facility in enumerate(s.facilities):
         if isinstance(facility.sent_since_report, dict):
             for name, count in facility.sent_since_report.items():
-                sent[s._incident.position("locations", name), j] = count
+                sent[s.incident.position("locations", name), j] = count
             if sent[:, j].sum() > unseen[j]:
                 raise InputError(
                     f"facility {quoted(facility.name)}, sent_since_report: it exceeds en_route "
@@ -101,7 +101,7 @@ def _sent_since_report(scenario: Scenario, unseen: Ints, notes: list[str]) -> In
 
 def _known(scenario: Scenario, setting: Setting, notes: list[str]) -> View:
     """The scenario's state as the simulator would show it."""
-    incident, view = scenario._incident, view_of(scenario)
+    incident, view = scenario.incident, view_of(scenario)
     aboard, arrived = incident.reported("en_route"), incident.reported("arrived_since_report")
     reported = incident.patients
     if scenario.report_age:
@@ -119,7 +119,7 @@ def _known(scenario: Scenario, setting: Setting, notes: list[str]) -> View:
 
 
 def _with_everyone_arrived(scenario: Scenario) -> Scenario:
-    incident = scenario._incident
+    incident = scenario.incident
     counts = incident.patients + sum(map(incident.reported, ("en_route", "arrived_since_report")))
     names = scenario.class_names
     patients = [dict(zip(names, row, strict=True)) if names else row[0] for row in counts.tolist()]
@@ -141,7 +141,7 @@ def _ready(
     choice: Choice, s: Scenario, index: str, conditions: Conditions, notes: list[str]
 ) -> Policy:
     """The policy as it will act on this state. `notes` learn what it overlooks."""
-    index, is_moving = choose("index", index, INDEXES), s._incident.reported("en_route").any()
+    index, is_moving = choose("index", index, INDEXES), s.incident.reported("en_route").any()
     # Resolving the usual choice would load IPOPT, and solve a plan that fitting does not use.
     policy = None if choice == "lookahead" else resolve_one(choice, Plans(s), index)
     if policy is None or policy.is_tuned:
@@ -178,7 +178,7 @@ def _record(s: Scenario, number: int, vehicle: Record, priorities: Floats | None
     record |= {
         "ambulance": number,
         "fleet": "flexible" if is_flexible else "dedicated",
-        "vehicle": s._incident.kinds[vehicle["kind"]].name,
+        "vehicle": s.incident.kinds[vehicle["kind"]].name,
         "location": None if is_flexible else s.location_names[vehicle["home"]],
     }
     if priorities is None:
@@ -208,13 +208,13 @@ def advise(
     `order` names the classes in the order in which they are moved.
     """
     s, notes = load(scenario), list[str]()
-    if sum(kind.count for kind in s._incident.kinds) > MOST_AMBULANCES:
+    if sum(kind.count for kind in s.incident.kinds) > MOST_AMBULANCES:
         raise LimitError(f"Advice covers up to {MOST_AMBULANCES:,} ambulances. Give fewer.")
     conditions = conditions_of(s, 0.0 if s.report_age else None, order)
     chosen = _ready(policy, s, index, conditions, notes)
     setting, vehicles = setting_of(chosen, conditions), vehicles_of(chosen)
     view, soonest = _known(s, setting, notes), vehicles["available_at"].min()
-    if later := [k.name for k in s._incident.kinds if k.count and k.available_at > soonest]:
+    if later := [k.name for k in s.incident.kinds if k.count and k.available_at > soonest]:
         notes.append(f"Not available yet, and left out: {listing(later)}.")
     if soonest:
         notes.append(f"No vehicle is available until {soonest:g} {s.time_unit}; these come first.")

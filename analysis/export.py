@@ -67,7 +67,7 @@ def export(scenario: ScenarioLike, path: PathLike) -> list[str]:
             "Every e^(−α/τ) is too small for a solver to tell from 0. Check discount_rate and the "
             "travel times against time_unit."
         )
-    notes, data = PLANS.notes(s), s._pooled().replace(sent_since_report=None).to_dict()
+    notes, data = PLANS.notes(s), s.pooled_view().replace(sent_since_report=None).to_dict()
     for group, fallback in (("locations", "location"), ("facilities", "facility")):
         names = _plain_names((place["name"] for place in data[group]), fallback)
         data[group] = [place | {"name": n} for place, n in zip(data[group], names, strict=True)]

@@ -11,7 +11,7 @@ from ..core.output import PathLike, check_writable, write_text
 from ..scenarios.scenario import Scenario
 from .coverage import PLANS
 from .results.result import unit_of
-from .solve.solution import Solution, solve
+from .solve.solve import Solution, solve
 
 Point = list[float]
 _SLIGHT = 5e-4  # Of a casualty. A route that carries less gets no line of its own.
@@ -60,7 +60,7 @@ def _features(solution: Solution, points: list[Point]) -> list[dict[str, Any]]:
         )
     for j, name in enumerate(s.facility_names):
         received = float(traffic.to_facilities[j]) if traffic else None
-        point, beds = {"type": "Point", "coordinates": points[sites + j]}, int(s._incident.beds[j])
+        point, beds = {"type": "Point", "coordinates": points[sites + j]}, int(s.incident.beds[j])
         add(point, kind="facility", name=name, beds=beds, casualties=received, policy=policy)
     flows = {f"rate_{name.replace('-', '_')}": p.flows for name, p in solution.plans.items()}
     is_used = np.any([rates > 1e-6 * rates.max() for rates in flows.values()], axis=0)

@@ -112,7 +112,7 @@ def _in_the_same_mix(
         "values", int(total) if isinstance(total, float) and total.is_integer() else total, 0
     )
     for i in range(len(s.locations)) if at is None else [position_of(at, s.location_names, "at")]:
-        own, everyone = s._incident.casualties[i], s._incident.all_casualties.sum(axis=0)
+        own, everyone = s.incident.casualties[i], s.incident.all_casualties.sum(axis=0)
         mix = own if own.any() else everyone + (not everyone.any())
         counts = np.diff(np.round(count * mix.cumsum() / mix.sum()), prepend=0).astype(int)
         split[s.location_names[i]] = dict(zip(s.class_names, counts.tolist(), strict=True))

@@ -9,7 +9,6 @@ from ..core import progress
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError, whole
 from ..mdp.finite.evaluating import all_values
-from ..mdp.finite.tuning import tuned_for_finite
 from ..mdp.outcome import own_rewards
 from ..mdp.unlimited.evaluating import evaluate_unlimited, longest_queue
 from ..mdp.unlimited.truncated import TruncatedModel
@@ -19,6 +18,7 @@ from ..policies.plans import Plans
 from ..policies.policy import Policy
 from ..policies.view import view_of
 from ..scenarios.files.reading import ScenarioLike, load
+from ..search.exact_weights import tuned_for_finite
 from .coverage import EXACT
 
 if TYPE_CHECKING:

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from .analysis.cards import Cards, cards
     from .analysis.compare import Comparison, RandomComparison, compare, compare_random
     from .analysis.export import export
-    from .analysis.schedule.making import schedule
     from .analysis.schedule.result import Schedule
+    from .analysis.schedule.schedule import schedule
     from .analysis.sensitivity import Sensitivity, sensitivity
     from .analysis.simulate.result import Simulation
-    from .analysis.simulate.running import simulate
-    from .analysis.solve.solution import Solution, solve
+    from .analysis.simulate.simulate import simulate
+    from .analysis.solve.solve import Solution, solve
     from .analysis.sweep import Sweep, sweep
     from .analysis.value_function import ValueFunction, value_function
     from .core.errors import (
@@ -95,12 +95,12 @@ _HOMES = {
         "analysis.cards": "Cards cards",
         "analysis.compare": "Comparison RandomComparison compare compare_random",
         "analysis.export": "export",
-        "analysis.schedule.making": "schedule",
+        "analysis.schedule.schedule": "schedule",
         "analysis.schedule.result": "Schedule",
         "analysis.sensitivity": "Sensitivity sensitivity",
         "analysis.simulate.result": "Simulation",
-        "analysis.simulate.running": "simulate",
-        "analysis.solve.solution": "Solution solve",
+        "analysis.simulate.simulate": "simulate",
+        "analysis.solve.solve": "Solution solve",
         "analysis.sweep": "Sweep sweep",
         "analysis.value_function": "ValueFunction value_function",
         "core.errors": "CasevacError InfeasibleError InputError LimitError "

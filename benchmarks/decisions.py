@@ -7,8 +7,8 @@ from casevac.policies.decision import decide
 from casevac.policies.plans import Plans
 from casevac.policies.priorities import all_priorities
 from casevac.policies.view import system_of, view_of
+from casevac.search.simulated_weights import tuned_for_simulation
 from casevac.simulation.setting import Conditions
-from casevac.simulation.tuning import tuned_for_simulation
 
 from .simulator import large_incident
 from .timing import median_of, show, show_ratio, timer

@@ -23,7 +23,7 @@ class TriagedIncident:
     """Vehicles, treatments and entries of the timeline are processes."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self.scenario, self.random, incident = scenario, random.Random(seed), scenario._incident
+        self.scenario, self.random, incident = scenario, random.Random(seed), scenario.incident
         self.incident, self.variance = incident, math.log1p(scenario.travel.cv**2)
         self.modes = [(mode.loaded.tolist(), mode.empty.tolist()) for mode in incident.modes]
         self.accepts, self.rewards = incident.accepts.tolist(), incident.rewards.tolist()

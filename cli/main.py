@@ -12,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..core.errors import CasevacError, SolverError
+from ..core.vocabulary import speaking
 from . import (
     advise,
     compare,
@@ -28,6 +29,7 @@ from . import (
     sweep,
 )
 from .stopping import stopping_promptly
+from .vocabulary import CommandLine
 
 app = typer.Typer(
     add_completion=False,
@@ -50,6 +52,7 @@ def _print_version(is_asked: bool) -> None:
 
 @app.callback()
 def _casevac(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version)
     ] = False,
@@ -58,6 +61,7 @@ def _casevac(
 
     Try `casevac solve las-vegas`.
     """
+    context.with_resource(speaking(CommandLine()))
 
 
 def _is_out_of_memory(error: Exception) -> bool:

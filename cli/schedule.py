@@ -29,8 +29,8 @@ def run(
 ) -> None:
     """Make a list of who goes where, which needs no radio."""
     check_outputs(output)
-    from ..analysis.schedule.making import schedule
     from ..analysis.schedule.result import check_suffix
+    from ..analysis.schedule.schedule import schedule
 
     suffix = check_suffix(output, ".csv", ".xlsx", ".html", ".htm") if output else ""
     with working():

@@ -42,7 +42,7 @@ def run(
 ) -> None:
     """Simulate policies, on an incident of any size."""
     check_outputs(log)
-    from ..analysis.simulate.running import simulate
+    from ..analysis.simulate.simulate import simulate
 
     with working():
         result = simulate(

@@ -16,7 +16,7 @@ def run(
 
     with working():
         loaded = load(scenario)  # First, so that a bad file is reported without delay.
-        from ..analysis.solve.solution import solve
+        from ..analysis.solve.solve import solve
 
         result = solve(
             loaded, policies=policies, evaluate=evaluate, queue_limit=queue_limit, index=index

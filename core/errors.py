@@ -6,7 +6,35 @@ from numbers import Integral
 
 
 class CasevacError(Exception):
-    """Any error that casevac raises on purpose."""
+    """Any error that casevac raises on purpose.
+
+    Its message is made of three parts, which it also keeps apart, so that a program never needs
+    to parse the message.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong.
+    key : str, optional
+        The argument, or the place in a file, where it is wrong.
+    advice : str, optional
+        What to do about it.
+
+    Examples
+    --------
+    >>> error = casevac.CasevacError("it is missing.", key="beds", advice="Add it.")
+    >>> print(error)
+    beds: it is missing. Add it.
+    >>> error.key
+    'beds'
+    """
+
+    def __init__(
+        self, cause: object = "", *more: object, key: str | None = None, advice: str = ""
+    ) -> None:
+        self.cause, self.key, self.advice = str(cause), key, advice
+        parts = f"{key}:" if key else "", self.cause, advice
+        super().__init__(" ".join(filter(None, parts)), *more)
 
 
 class InputError(CasevacError, ValueError):
@@ -68,7 +96,9 @@ def choose(argument: str, value: str, choices: Iterable[str]) -> str:
     word = str(value).strip().casefold()
     known = list(choices)
     if word not in known:
-        raise InputError(f"{argument}: {quoted(value)} is not known. {suggest(word, known)}")
+        raise InputError(
+            f"{quoted(value)} is not known.", key=argument, advice=suggest(word, known)
+        )
     return word
 
 
@@ -76,6 +106,8 @@ def whole(argument: str, value: object, least: int) -> int:
     """Check that an argument is a whole number, `least` or more."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(
-            f"{argument}: {quoted(value)} cannot be used. Give a whole number, {least} or more."
+            f"{quoted(value)} cannot be used.",
+            key=argument,
+            advice=f"Give a whole number, {least} or more.",
         )
     return int(value)

@@ -13,7 +13,7 @@ Key = TypeVar("Key")
 Answer = TypeVar("Answer")
 
 
-def together(
+def run_in_parallel(
     title: str,
     jobs: Mapping[Key, Callable[[], Answer]],
     here: Collection[Key] = (),

@@ -35,6 +35,6 @@ def part_of(start: float, end: float) -> AbstractContextManager[None]:
     return _relayed(lambda task, done: (task, start + (end - start) * done))
 
 
-def hushed() -> AbstractContextManager[None]:
+def unreported() -> AbstractContextManager[None]:
     """For a small step of a task that reports its own progress."""
     return _relayed(lambda task, done: None)

@@ -46,7 +46,7 @@ class _Fleet(NamedTuple):
 
 
 def _fleets(scenario: Scenario, classes: list[int]) -> list[_Fleet]:
-    kinds, fleets = scenario._incident.kinds, dict[Any, _Fleet]()
+    kinds, fleets = scenario.incident.kinds, dict[Any, _Fleet]()
     by_kind = defaultdict(list)
     for trip in possible_trips(scenario, classes):
         by_kind[trip[0]].append(trip)
@@ -67,7 +67,7 @@ def _nodes(s: Scenario, fleets: list[_Fleet]) -> Floats:
     periods = min(max(int(math.sqrt(_ENTRIES / len(trips))), 8), _PERIODS)
     nodes = horizon * np.expm1(np.linspace(0, 2.5, periods + 1)) / math.expm1(2.5)
     changes = [kind.available_at for fleet in fleets for kind in fleet.kinds]
-    changes += [entry.time for entry in s._incident.timeline if entry.kind == BEDS]
+    changes += [entry.time for entry in s.incident.timeline if entry.kind == BEDS]
     is_moved = np.isin(np.arange(len(nodes)), (0, periods))
     for time in [t for t in dict.fromkeys(changes) if 1e-4 < t / horizon < 0.99][:_MOST_BREAKS]:
         nearest = np.abs(nodes - time).argmin()
@@ -79,22 +79,22 @@ def _nodes(s: Scenario, fleets: list[_Fleet]) -> Floats:
 
 
 def _treatment(s: Scenario, j: int, k: int) -> Duration:
-    facility, mean = s.facilities[j], float(s._incident.treatment_times[j, k])
+    facility, mean = s.facilities[j], float(s.incident.treatment_times[j, k])
     return Duration.of(facility.treatment_distribution, facility.treatment_cv, mean)
 
 
 def _worth(s: Scenario, j: int, k: int, nodes: Floats) -> Floats:
     """Node values above the expected worth of a treatment begun at each time."""
-    reward = float(s._incident.rewards[j, k])
+    reward = float(s.incident.rewards[j, k])
     if not s.classes:
         return reward * worth_at_nodes(s, _treatment(s, j, k), nodes)
-    curve = s._incident.curves[k]
+    curve = s.incident.curves[k]
     return -reward * below(lambda times: -curve.at(np.maximum(times - 1e-9, 0)), nodes, 256)
 
 
 def _wards(s: Scenario, k: int) -> list[int]:
     """The facilities that could treat the class."""
-    incident = s._incident
+    incident = s.incident
     reached = {trip[2] for trip in possible_trips(s, [k])}
     visited = np.flatnonzero(incident.walk_ins[:, k] * incident.first_beds).tolist()
     return sorted(reached.union(visited))
@@ -102,15 +102,15 @@ def _wards(s: Scenario, k: int) -> list[int]:
 
 def _people(s: Scenario, k: int) -> int:
     """Those of the class who could be treated, or with unlimited casualties, the walk-ins."""
-    incident = s._incident
+    incident = s.incident
     walk_ins = incident.walk_ins[incident.first_beds > 0, k].sum()
     return int(incident.all_casualties[incident.served[:, k], k].sum() + walk_ins)
 
 
 def _most_beds(s: Scenario, times: Floats) -> Floats:
     """By facility: the most that it has had by each time. Closing a bed interrupts nobody."""
-    most = np.maximum(beds_at(s, times), s._incident.beds[:, None])
-    for entry in s._incident.timeline:
+    most = np.maximum(beds_at(s, times), s.incident.beds[:, None])
+    for entry in s.incident.timeline:
         if entry.kind == BEDS:
             row = most[entry.place]
             row[times >= entry.time] = np.maximum(row[times >= entry.time], entry.number)
@@ -123,7 +123,7 @@ def _unlimited_tail(s: Scenario, horizon: float) -> float:
         return 0.0
     alpha, beds = s.discount_rate, _most_beds(s, np.array([np.inf]))[:, 0]
     most = sum(
-        s._incident.rewards[j, 0] * beds[j] / max(1 - _treatment(s, j, 0).discount(alpha), 1e-16)
+        s.incident.rewards[j, 0] * beds[j] / max(1 - _treatment(s, j, 0).discount(alpha), 1e-16)
         for j in _wards(s, 0)
     )
     return float(most * math.exp(-alpha * horizon))
@@ -131,7 +131,7 @@ def _unlimited_tail(s: Scenario, horizon: float) -> float:
 
 def incident_bound_model(s: Scenario) -> Any:
     """The LP as an unsolved Pyomo model; or the bound itself, if there is nothing to choose."""
-    incident, urgent = s._incident, urgent_classes(s)
+    incident, urgent = s.incident, urgent_classes(s)
     fleets = _fleets(s, urgent)
     if (routes := len({trip[1:3] for fleet in fleets for trip in fleet.trips})) > MOST_ROUTES:
         raise LimitError(
@@ -181,7 +181,7 @@ def _lead(nodes: Floats, times: Floats) -> Floats:
 def _announced(s: Scenario, kind: int, place: int, k: int, nodes: Floats) -> Floats:
     """Σ E f(time) over those whom the timeline brings to a place."""
     ends, sums = nodes[1:], np.zeros(len(nodes))
-    for e in s._incident.timeline:
+    for e in s.incident.timeline:
         if (e.kind, e.place, e.triage) == (kind, place, k):
             early, late = np.maximum(ends - e.time, 0), np.maximum(ends - e.until, 0)
             share = np.minimum(early / (e.until - e.time), 1) if e.until > e.time else 1
@@ -199,7 +199,7 @@ def _fetch_after_finding(
     for (i, k), fetched in groups.items() if s.casualties is not None else ():
         later = _announced(s, FOUND, i, k, nodes)
         for m in range(0 if later.any() else len(nodes) - 1, len(nodes)):
-            limit = float(s._incident.casualties[i, k] + later[m])
+            limit = float(s.incident.casualties[i, k] + later[m])
             model.found_first.add(_use((lead[m], each) for each in fetched) <= limit)
 
 
@@ -211,7 +211,7 @@ def _limit_vehicles(
     for kinds, trips in fleets:
         kind, uses = kinds[0], {}
         for i, j in {trip[1:3] for trip in trips}:
-            loaded = float(s._incident.modes[kind.mode].loaded[i, j])
+            loaded = float(s.incident.modes[kind.mode].loaded[i, j])
             onward = max(cycle_time(s, kind, i, j) - loaded, 0.0)
             cycle = Duration.of(s.travel.distribution, s.travel.cv, loaded, onward)
             uses[i, j] = np.vstack([use_in_periods(cycle, nodes), use_before_nodes(cycle, nodes)])
@@ -235,7 +235,7 @@ def _start_after_arrival(
     pick_ups: dict[Trip, list[Any]],
     starts: dict[Ward, list[Any]],
 ) -> None:
-    model.arrived_first, incident = pyo.ConstraintList(), s._incident
+    model.arrived_first, incident = pyo.ConstraintList(), s.incident
     sides = {ward: [(_lead(nodes, nodes), begun)] for ward, begun in starts.items()}
     for (v, i, j, k), variables in pick_ups.items():
         loaded = float(incident.modes[incident.kinds[v].mode].loaded[i, j])
@@ -248,7 +248,7 @@ def _start_after_arrival(
 
 
 def _limit_beds(model: Any, s: Scenario, nodes: Floats, starts: dict[Ward, list[Any]]) -> None:
-    incident, model.beds_busy = s._incident, pyo.ConstraintList()
+    incident, model.beds_busy = s.incident, pyo.ConstraintList()
     ends = np.append(nodes[1:], 2 * nodes[-1])
     most = _most_beds(s, np.nextafter(ends, 0))
     in_beds = np.diff(

@@ -12,7 +12,7 @@ Trip = tuple[int, int, int, int]  # The kind of vehicle, location, facility and 
 def survival_at(scenario: Scenario, triage: int, times: Floats) -> Floats:
     """What a treatment is worth if it counts at these times, before the facility's reward."""
     if scenario.classes:
-        return scenario._incident.curves[triage].at(times)
+        return scenario.incident.curves[triage].at(times)
     if curve := scenario.survival:
         return np.asarray(np.interp(times, curve.times, curve.probabilities, right=0))
     return np.exp(-scenario.discount_rate * times)
@@ -21,13 +21,13 @@ def survival_at(scenario: Scenario, triage: int, times: Floats) -> Floats:
 def urgent_classes(scenario: Scenario) -> list[int]:
     """The classes whose survival falls with time."""
     ends = np.array([0, np.inf])
-    classes = range(scenario._incident.class_count)
+    classes = range(scenario.incident.class_count)
     return [k for k in classes if np.ptp(survival_at(scenario, k, ends)) > 0]
 
 
 def possible_trips(scenario: Scenario, classes: list[int]) -> list[Trip]:
     """Every trip that the rules could ever allow, for these classes."""
-    incident, trips = scenario._incident, []
+    incident, trips = scenario.incident, []
     takes = incident.accepts & (incident.first_beds > 0)[:, None]
     has_casualties = (incident.all_casualties > 0) | (scenario.casualties is None)
     for v, kind in enumerate(incident.kinds):
@@ -42,14 +42,14 @@ def possible_trips(scenario: Scenario, classes: list[int]) -> list[Trip]:
 
 def cycle_time(scenario: Scenario, kind: Kind, i: int, j: int) -> float:
     """The mean time from a pick-up until the vehicle could make its next."""
-    mode = scenario._incident.modes[kind.mode]
+    mode = scenario.incident.modes[kind.mode]
     onward = mode.empty[:, j].min() if kind.home == FLEXIBLE else mode.empty[i, j]
     return float(mode.loaded[i, j] + onward)
 
 
 def beds_at(scenario: Scenario, times: Floats) -> Floats:
     """By facility and time."""
-    incident = scenario._incident
+    incident = scenario.incident
     beds = np.repeat(incident.beds[:, None], len(times), axis=1).astype(float)
     for entry in sorted(incident.timeline, key=lambda entry: entry.time):
         if entry.kind == BEDS:
@@ -59,7 +59,7 @@ def beds_at(scenario: Scenario, times: Floats) -> Floats:
 
 def busy_until(scenario: Scenario, trips: list[Trip]) -> float:
     """About when the last casualty of these trips starts treatment. It only sizes a grid."""
-    incident, moving, treating, longest = scenario._incident, 0.0, 0.0, 0.0
+    incident, moving, treating, longest = scenario.incident, 0.0, 0.0, 0.0
     for k in sorted({trip[3] for trip in trips}):
         own = [trip for trip in trips if trip[3] == k]
         kinds = [incident.kinds[v] for v in {trip[0] for trip in own}]

@@ -26,7 +26,7 @@ def modelled_trips(scenario: Scenario) -> list[Trip]:
     """The trips that the model chooses among. Raises an error if there can be no schedule."""
     if scenario.casualties is None:
         raise InputError("casualties: a schedule lists them all. Give each location's casualties.")
-    everyone = list(range(scenario._incident.class_count))
+    everyone = list(range(scenario.incident.class_count))
     trips = possible_trips(scenario, urgent_classes(scenario)) or possible_trips(scenario, everyone)
     if not trips:
         raise InputError("There is no casualty whom a vehicle can take. Check the scenario.")
@@ -40,7 +40,7 @@ def modelled_trips(scenario: Scenario) -> list[Trip]:
 
 def _turn_comes(scenario: Scenario, trips: list[Trip], order: tuple[int, ...]) -> dict[int, float]:
     """By class: about when those ahead of it in the order have all been picked up."""
-    incident, turns, time = scenario._incident, {}, 0.0
+    incident, turns, time = scenario.incident, {}, 0.0
     for k in order:
         turns[k], rounds = time, []
         for v in {trip[0] for trip in trips if trip[3] == k}:
@@ -62,7 +62,7 @@ def _costs(
     """By class and period: the cost of waiting at a location, and of queueing."""
     modelled, costs = sorted({trip[3] for trip in trips}), {}
     loss = max(-np.diff(survival_at(s, k, times)).min() for k in modelled)
-    loss *= s._incident.rewards.max()
+    loss *= s.incident.rewards.max()
     for k in modelled:
         after = [c for c in order[order.index(k) + 1 :] if c in modelled] if order else []
         is_late = times >= (turns[after[0]] if after else times[-1])
@@ -72,7 +72,7 @@ def _costs(
 
 def _coming(scenario: Scenario, kind: int, places: int, times: Any) -> Any:
     """By place, class and period: those whom the timeline brings."""
-    incident = scenario._incident
+    incident = scenario.incident
     so_far = np.zeros((places, incident.class_count, len(times)))
     for e in (entry for entry in incident.timeline if entry.kind == kind):
         share = (times - e.time) / (e.until - e.time) if e.until > e.time else times >= e.time
@@ -82,7 +82,7 @@ def _coming(scenario: Scenario, kind: int, places: int, times: Any) -> Any:
 
 def schedule_data(s: Scenario, order: Positions) -> Any:
     """A model with no variables yet. Its durations are in periods."""
-    incident, trips = s._incident, modelled_trips(s)
+    incident, trips = s.incident, modelled_trips(s)
     count = min(max(_PICK_UPS // len(trips), _FEWEST_PERIODS), _PERIODS)
     step, kinds = 1.15 * busy_until(s, trips) / count, incident.kinds
     times, turns = (

@@ -70,7 +70,7 @@ class _Caller:
         known = s, casualties, wards["patients"].copy(), wards["en_route"].copy(), view.sent.copy()
         if number == NOBODY:
             return State(*known, age, time), (s.travel_rates > 0) & (casualties > 0)[:, None]
-        incident = s._incident
+        incident = s.incident
         kind, waiting = incident.kinds[number], _counted(view.waiting)
         loaded = incident.modes[kind.mode].loaded
         is_open = (loaded > 0) & incident.accepts[:, k] & (wards["beds"] > 0)

@@ -85,7 +85,7 @@ def system_of(scenario: Scenario) -> System:
 
 def view_of(scenario: Scenario) -> View:
     """The exact models' state at time 0: live information, and nobody on the road."""
-    (locations, facilities), classes = scenario.travel_rates.shape, scenario._incident.class_count
+    (locations, facilities), classes = scenario.travel_rates.shape, scenario.incident.class_count
     view = View(
         now=zeros(1, MOMENT)[0],
         sites=zeros(locations, SITE),

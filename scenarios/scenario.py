@@ -91,7 +91,7 @@ class Scenario:
     rewards: Floats  # r_j
     travel_rates: Floats  # τ_ij; 0 where there is no route, or the facility is closed
 
-    _incident: Incident
+    incident: Incident
     _features: tuple[str, ...]
     _driving_times: Floats
     _rates_if_open: Floats
@@ -128,7 +128,7 @@ class Scenario:
             travel=document.travel,
             survival=document.survival,
             _document=document,
-            _incident=incident,
+            incident=incident,
             _features=tuple(document.features()),
             _driving_times=incident.driving_times,
             _rates_if_open=_fixed(rates, float),
@@ -153,7 +153,7 @@ class Scenario:
         """Whether the arrays are a pooled view of a richer incident."""
         return bool({"classes", "vehicles", "timeline"}.intersection(self._features))
 
-    def _pooled(self) -> "Scenario":
+    def pooled_view(self) -> "Scenario":
         """A plain scenario with these arrays."""
         if not (self.classes or self.vehicles or self.timeline):
             return self

@@ -98,7 +98,7 @@ def _row(place: str, cells: Mapping[str, Any], names: dict[str, Names]) -> Row:
 
 
 def _shortfalls(scenario: Scenario, rows: list[Row], places: list[str]) -> Iterable[str]:
-    s, incident = scenario, scenario._incident
+    s, incident = scenario, scenario.incident
     listed, idle = np.zeros_like(incident.casualties), []
     for (i, k, j, count, _), place in zip(rows, places, strict=True):
         listed[i, k] += count
@@ -144,7 +144,7 @@ def read_schedule(source: ScheduleLike, scenario: Scenario) -> Reading:
         "location": Names(scenario.location_names),
         "class": Names(scenario.class_names),
         "facility": Names(scenario.facility_names),
-        "vehicle": Names([kind.name for kind in scenario._incident.kinds]),
+        "vehicle": Names([kind.name for kind in scenario.incident.kinds]),
     }
     rows = [_row(place, cells, names) for place, cells in entries]
     notes += _shortfalls(scenario, rows, [place for place, _ in entries])

@@ -6,6 +6,7 @@ it could carry, on that class's route of highest priority. A schedule's rows com
 
 from ..core.arrays import Record, Records
 from ..core.compiling import inlined, inner, kernel
+from ..core.streams import uniform
 from ..policies.assignment import BEATS
 from ..policies.priorities import fill_priorities
 from ..policies.rule import GUIDED, NEAREST, SCHEDULE, SOONEST_BED, STATIC, Rule
@@ -13,7 +14,6 @@ from ..policies.view import ANY_AMBULANCE, FLEXIBLE_AT_LOCATION, NOBODY, System,
 from ..scenarios.incident import FLEXIBLE
 from .scoring import guided, soonest_bed
 from .setting import LIVE, Setting
-from .streams import uniform
 
 ANYWHERE = -1
 

@@ -3,6 +3,7 @@
 import math
 
 from ..core.compiling import inlined, inner
+from ..core.streams import uniform
 from ..policies.view import NOBODY, View
 from ..scenarios.incident import BEDS, FOUND
 from .calendar import (
@@ -17,7 +18,6 @@ from .calendar import (
 from .dispatcher import note_delivery
 from .setting import Setting
 from .state import AT_SITE, EMPTY, Run
-from .streams import uniform
 from .trace import IS_FOUND, note
 from .vehicles import must_choose
 from .wards import admit, count_open_beds, log_casualty, mark_changed, publish

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..core.arrays import Floats, Records, fields
 from ..core.compiling import inlined, inner, kernel, merged
+from ..core.streams import replication_key, restart
 from ..policies.rule import Rule
 from ..policies.view import NOBODY, System, View
 from .calendar import REPORT, next_event
 from .events import report, schedule_first_events, schedule_report, take_effect
 from .setting import DECAY, LIVE, POINTS, Setting
 from .state import AWAY, WAITING, Run
-from .streams import replication_key, restart
 from .vehicles import take_turn
 from .wards import count_open_beds, fill_beds, mark_changed, publish, worth_at
 

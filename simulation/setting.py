@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Record, Records, fields
+from ..core.streams import shape_of
 from ..models.splitting import Plan
 from ..models.trips import loaded_times, return_times
 from ..policies.policy import Policy
@@ -16,7 +17,6 @@ from ..policies.view import UNLIMITED
 from ..scenarios.incident import FLEXIBLE
 from ..scenarios.scenario import Scenario
 from ..scenarios.survival import Curve, Survival
-from .streams import shape_of
 
 LIVE = -1.0  # The update rate of information that is never stale.
 LEVEL, DECAY, LOGISTIC, POINTS = range(4)  # The forms of a curve.
@@ -70,7 +70,7 @@ class Setting(NamedTuple):
 
 
 def _routes(scenario: Scenario, plan: Plan | None) -> Records:
-    modes = scenario._incident.modes
+    modes = scenario.incident.modes
     routes = np.zeros((len(modes), *scenario.travel_rates.shape), ROUTE)
     for table, mode in zip(routes, modes, strict=True):
         table["loaded"], table["empty"], table["rate"] = mode.loaded, mode.empty, mode.rates
@@ -82,7 +82,7 @@ def _routes(scenario: Scenario, plan: Plan | None) -> Records:
 
 def _curves(scenario: Scenario) -> tuple[Records, Records]:
     s, points, rows = scenario, list[tuple[float, float]](), []
-    curves: Sequence[Curve | Survival | None] = s._incident.curves or [s.survival]
+    curves: Sequence[Curve | Survival | None] = s.incident.curves or [s.survival]
     for curve in curves:
         first, initial = len(points), getattr(curve, "initial", None)
         initial = 1.0 if initial is None else initial
@@ -102,7 +102,7 @@ def _curves(scenario: Scenario) -> tuple[Records, Records]:
 
 def setting_of(policy: Policy, conditions: Conditions) -> Setting:
     """The tables for simulating one policy."""
-    s, incident = policy.scenario, policy.scenario._incident
+    s, incident = policy.scenario, policy.scenario.incident
     routes, care = _routes(s, policy.static_plan), np.zeros(incident.accepts.shape, CARE)
     care["is_accepted"], care["treatment_time"] = incident.accepts, incident.treatment_times
     care["reward"], care["patients"] = incident.rewards, incident.patients

@@ -11,15 +11,15 @@ import numpy as np
 from ..core import progress
 from ..core.arrays import Floats, Records
 from ..core.errors import InputError, LimitError
-from ..core.parallel import together
+from ..core.parallel import run_in_parallel
 from ..core.resources import cores
 from ..policies.policy import Policy
 from ..policies.view import system_of, view_of
 from ..scenarios.scenario import Scenario
-from .gathering import Part, Replications, gathered, rows_of
 from .replication import CLASS_TALLY, DELAY_TALLY, SITE_TALLY, Tally, replicate
 from .setting import USUAL, Conditions, setting_of
 from .state import TRACE, copy_of, new_run
+from .totals import Part, Replications, gathered, rows_of
 
 # With unlimited casualties a run ends when the reward still possible is this share of that earned.
 END_OF_RUN = 1e-6
@@ -36,7 +36,7 @@ def work_of(scenario: Scenario) -> float:
     delivery = s.ambulances @ quickest + s.flexible_ambulances * quickest.max()
     horizon = s.survival.times[-1] if s.survival else 15 / s.discount_rate
     casualties = delivery * horizon if s.casualties is None else s.casualties.sum()
-    return float(1 + casualties + s._incident.walk_ins.sum()) * (s.travel_rates.size + 30)
+    return float(1 + casualties + s.incident.walk_ins.sum()) * (s.travel_rates.size + 30)
 
 
 class Simulator:
@@ -53,12 +53,12 @@ class Simulator:
         self._setting = setting_of(policy, conditions)
         self._trials: Tally | None = None
         fetched = 256 if s.casualties is None else int(s.casualties.sum())
-        self._make_room(fetched + int(s._incident.walk_ins.sum()))
+        self._make_room(fetched + int(s.incident.walk_ins.sum()))
 
     def _make_room(self, casualties: int) -> None:
         s = self.policy.scenario
         most = min(MOST_CASUALTIES, MOST_TABLE_ENTRIES // len(s.facilities))
-        vehicles = sum(kind.count for kind in s._incident.kinds)
+        vehicles = sum(kind.count for kind in s.incident.kinds)
         seats = vehicles * (int(self._setting.carries.max()) if s.casualties is None else 1)
         depth = int(s.patients.max()) + casualties + seats + 2
         if depth > most:
@@ -138,7 +138,7 @@ class Simulator:
                 for a, b in pairwise(len(runs) * n // count for n in range(count + 1))
             }
             threads = 1 if is_slow else min(cores(), 2 * MOST_CASUALTIES // room)
-            parts = together("Simulating", jobs, threads=threads).values()
+            parts = run_in_parallel("Simulating", jobs, threads=threads).values()
             if all(parts):
                 return tally, [part for part in parts if part]
             self._grow()
@@ -148,12 +148,12 @@ class Simulator:
         *, shows_progress: bool = False,
     ) -> Floats:  # fmt: skip
         """Each replication's value. A run may end when only `tolerance` of it is left to earn."""
-        with nullcontext() if shows_progress else progress.hushed():
+        with nullcontext() if shows_progress else progress.unreported():
             return self._parts(range(first, first + replications), key, tolerance, False)[0].values
 
     def class_values(self, replications: int, key: int) -> Floats:
         """Each replication's value, by class."""
-        with progress.hushed():
+        with progress.unreported():
             return self._parts(range(replications), key, 0.0, True)[0].class_values
 
     def trial(self, policy: Policy, key: int, first: int, count: int) -> Floats:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Ints, Record, Records, fields, zeros
+from ..core.streams import STREAM, shape_of, subjects
 from ..policies.policy import Policy
 from ..policies.view import NOBODY
 from .setting import rests_of
-from .streams import STREAM, shape_of, subjects
 
 # What a vehicle can be doing. With EMPTY or AT_SITE it has a choice to make in this instant.
 AWAY, FETCHING, CARRYING, WAITING, EMPTY, AT_SITE = range(6)
@@ -123,7 +123,7 @@ class Run(NamedTuple):
 
 def vehicles_of(policy: Policy) -> Records:
     """Every vehicle, in the order in which they choose, before it has done anything."""
-    kinds, plan = policy.scenario._incident.kinds, policy.static_plan
+    kinds, plan = policy.scenario.incident.kinds, policy.static_plan
     number = np.repeat(np.arange(len(kinds)), [kind.count for kind in kinds])
     vehicles = zeros(len(number), VEHICLE)
     vehicles["kind"], vehicles["unloaded_at"], vehicles["standing_at"] = number, NOBODY, NOBODY
@@ -140,7 +140,7 @@ def vehicles_of(policy: Policy) -> Records:
 
 
 def _timeline(policy: Policy) -> Records:
-    entries = policy.scenario._incident.timeline
+    entries = policy.scenario.incident.timeline
     timeline, seen = zeros(len(entries), ENTRY), dict[tuple[int, ...], int]()
     for row, entry in zip(timeline, entries, strict=True):
         for name, value in entry._asdict().items():
@@ -153,7 +153,7 @@ def _timeline(policy: Policy) -> Records:
 
 def new_run(policy: Policy, capacity: int) -> Run:
     """Room for one replication in which up to `capacity` casualties are logged."""
-    s, incident = policy.scenario, policy.scenario._incident
+    s, incident = policy.scenario, policy.scenario.incident
     vehicles, wards, timeline = (
         vehicles_of(policy),
         zeros(len(s.facilities), WARD),

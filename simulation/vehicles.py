@@ -6,6 +6,7 @@ unloading, reserves that load, drives to it, and chooses afresh among the trips 
 
 from ..core.arrays import Record
 from ..core.compiling import inlined
+from ..core.streams import duration
 from ..policies.rule import SCHEDULE, STATIC, Rule
 from ..policies.view import NOBODY, System, View
 from ..scenarios.incident import FLEXIBLE
@@ -13,7 +14,6 @@ from .calendar import REACHES_SITE, UNLOADS, schedule
 from .dispatcher import ANYWHERE, choose_trip, is_allowed, note_departure, reserve
 from .setting import Setting
 from .state import AT_SITE, CARRYING, EMPTY, FETCHING, WAITING, Run
-from .streams import duration
 from .trace import DRIVES_EMPTY, DRIVES_LOADED, note
 from .wards import log_casualty
 

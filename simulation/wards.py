@@ -3,11 +3,11 @@
 import math
 
 from ..core.compiling import inlined
+from ..core.streams import duration
 from ..policies.view import NOBODY, View
 from .calendar import TREATMENT_ENDS, schedule
 from .setting import DECAY, LEVEL, LOGISTIC, Setting
 from .state import Run
-from .streams import duration
 from .trace import TREATS_PATIENT, note
 
 

@@ -35,7 +35,7 @@ def planned_pick_ups(
         session = Session(program, Deadline(time_limit))
     if (x := session.run(solver="ipm" if len(program.variables) > 10_000 else "simplex").x) is None:
         raise SolverError("HiGHS could not solve the schedule's model. Check the scenario's times.")
-    kinds, found = [kind.name for kind in s._incident.kinds], []
+    kinds, found = [kind.name for kind in s.incident.kinds], []
     for column in np.flatnonzero(x > 1e-6).tolist():
         if (variable := program.variables[column]).parent_component() is model.pick_ups:
             vehicle, location, facility, triage, period = variable.index()

@@ -3,15 +3,15 @@
 from typing import Any
 
 from ..core.arrays import Floats
+from ..core.streams import EVALUATION, TUNING, stream_key
 from ..policies.catalogue import built_in
 from ..policies.plans import Plans
 from ..policies.policy import Policy
 from ..scenarios.generate.incidents import triaged_instance
-from ..simulation.search.guiding import guided_policy
-from ..simulation.search.planning import make_schedule
+from ..search.schedule import make_schedule
+from ..search.triage_weights import guided_policy
 from ..simulation.setting import Conditions
 from ..simulation.simulator import Simulator
-from ..simulation.streams import EVALUATION, TUNING, stream_key
 from ..solvers.bound import upper_bound
 from ..solvers.schedule import planned_pick_ups
 from .catalogue import Cell, Settings

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.streams import EVALUATION, TUNING, stream_key
 from ..mdp.finite.evaluating import evaluate_finite
-from ..mdp.finite.tuning import tuned_for_finite
 from ..mdp.outcome import static_value
 from ..mdp.unlimited.truncated import TruncatedModel
 from ..policies.catalogue import built_in
@@ -15,10 +15,10 @@ from ..policies.plans import Plans
 from ..scenarios.generate.random import finite_instance, two_by_two_instance
 from ..scenarios.generate.trauma import trauma_instance
 from ..scenarios.scenario import Scenario
+from ..search.exact_weights import tuned_for_finite
+from ..search.simulated_weights import tuned_for_simulation
 from ..simulation.setting import Conditions
 from ..simulation.simulator import Simulator
-from ..simulation.streams import EVALUATION, TUNING, stream_key
-from ..simulation.tuning import tuned_for_simulation
 from ..solvers.bound import upper_bound
 from .catalogue import STUDIES, Cell, Settings
 from .gains import gain

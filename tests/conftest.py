@@ -30,4 +30,4 @@ def command(capsys, monkeypatch, tmp_path):
 @pytest.fixture
 def short_search(monkeypatch):
     """For tests of a schedule's form, not its quality."""
-    monkeypatch.setattr("casevac.simulation.search.planning.affordable_runs", lambda *_: 0)
+    monkeypatch.setattr("casevac.search.schedule.affordable_runs", lambda *_: 0)

@@ -76,7 +76,7 @@ def unit_of(scenario: Scenario) -> str:
 
 def summary(scenario: Scenario) -> str:
     """The scenario in a sentence or two."""
-    s, incident = scenario, scenario._incident
+    s, incident = scenario, scenario.incident
     casualties = "unlimited casualties"
     if s.casualties is not None:
         casualties = counted(int(s.casualties.sum()), "casualty", "casualties")

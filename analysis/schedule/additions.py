@@ -10,17 +10,17 @@ from typing import Any
 
 from ...core.arrays import Floats
 from ...core.errors import LimitError
-from ...core.parallel import together
+from ...core.parallel import run_in_parallel
+from ...core.streams import EVALUATION, TUNING, stream_key
 from ...policies.catalogue import built_in
 from ...policies.plans import Plans
 from ...policies.policy import Policy
 from ...scenarios.incident import BEDS, FLEXIBLE
 from ...scenarios.scenario import Scenario
+from ...search.schedule import EFFORT, Made, make_schedule
 from ...simulation.intervals import half_width
-from ...simulation.search.planning import EFFORT, Made, make_schedule
 from ...simulation.setting import USUAL, Conditions
 from ...simulation.simulator import Simulator
-from ...simulation.streams import EVALUATION, TUNING, stream_key
 from ...solvers.schedule import PickUp
 from ..results.tables import Column, Table, label
 
@@ -44,7 +44,7 @@ _DISPATCHED = (
 
 def check_additions(scenario: Scenario) -> None:
     """Refuse, before any work, more than can be planned."""
-    if (count := len(scenario.facilities) + len(scenario._incident.kinds)) > MOST_ADDITIONS:
+    if (count := len(scenario.facilities) + len(scenario.incident.kinds)) > MOST_ADDITIONS:
         raise LimitError(
             f"additions: the limit is {MOST_ADDITIONS} facilities and kinds of vehicle, and this "
             f"scenario has {count:,}. Leave out distant facilities."
@@ -53,7 +53,7 @@ def check_additions(scenario: Scenario) -> None:
 
 def _with_a_bed(scenario: Scenario, j: int) -> Scenario:
     """One more whenever the facility is open; or from time 0, if it never is."""
-    keys, incident = scenario.to_dict(), scenario._incident
+    keys, incident = scenario.to_dict(), scenario.incident
     is_open_at_first = incident.beds[j] > 0 or incident.first_beds[j] == 0
     keys["facilities"][j]["beds"] = int(incident.beds[j] + is_open_at_first)
     for entry, given in zip(incident.timeline, keys.get("timeline") or (), strict=True):
@@ -63,7 +63,7 @@ def _with_a_bed(scenario: Scenario, j: int) -> Scenario:
 
 
 def _with_a_vehicle(scenario: Scenario, number: int) -> Scenario:
-    keys, kind = scenario.to_dict(), scenario._incident.kinds[number]
+    keys, kind = scenario.to_dict(), scenario.incident.kinds[number]
     if named := [vehicle for vehicle in keys.get("vehicles") or () if vehicle["name"] == kind.name]:
         named[0]["count"] = kind.count + 1
     elif kind.home == FLEXIBLE:
@@ -76,7 +76,7 @@ def _with_a_vehicle(scenario: Scenario, number: int) -> Scenario:
 def _variants(scenario: Scenario) -> Iterator[tuple[str, str, Scenario]]:
     for j, name in enumerate(scenario.facility_names):
         yield "bed", name, _with_a_bed(scenario, j)
-    for number, kind in enumerate(scenario._incident.kinds):
+    for number, kind in enumerate(scenario.incident.kinds):
         yield "vehicle", kind.name, _with_a_vehicle(scenario, number)
 
 
@@ -88,7 +88,9 @@ def _ranked(
         return Simulator(follow(variant), conditions).values(runs, stream_key(seed, EVALUATION))
 
     variants = {("", ""): scenario} | {(a, name): s for a, name, s in _variants(scenario)}
-    found = together("Valuing each addition", {k: partial(values, s) for k, s in variants.items()})
+    found = run_in_parallel(
+        "Valuing each addition", {k: partial(values, s) for k, s in variants.items()}
+    )
     base = found.pop(("", ""))
     rows: list[list[Any]] = [
         [*key, float((ours - base).mean()), half_width(ours - base)] for key, ours in found.items()

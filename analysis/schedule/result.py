@@ -46,7 +46,7 @@ class Schedule(Result, Listed):
     @property
     def rows(self) -> list[dict[str, Any]]:
         """In order. `class` and `vehicle` are None where they do not apply."""
-        s, kinds = self.scenario, self.scenario._incident.kinds
+        s, kinds = self.scenario, self.scenario.incident.kinds
         cells = (
             (
                 s.location_names[row.location],

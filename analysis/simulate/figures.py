@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...scenarios.scenario import Scenario
-from ...simulation.gathering import Replications
 from ...simulation.intervals import half_width
+from ...simulation.totals import Replications
 
 
 def _ratio(part: float, whole: float) -> float | None:
@@ -19,7 +19,7 @@ def _share(part: float, whole: float) -> float | None:
 
 
 def _classes(scenario: Scenario, run: Replications) -> dict[str, dict[str, Any]]:
-    incident, count = scenario._incident, len(run.values)
+    incident, count = scenario.incident, len(run.values)
     everyone = (incident.all_casualties.sum(axis=0) + incident.walk_ins.sum(axis=0)).tolist()
     return {
         name: {
@@ -36,7 +36,7 @@ def _classes(scenario: Scenario, run: Replications) -> dict[str, dict[str, Any]]
 
 
 def _vehicles(scenario: Scenario, run: Replications) -> list[dict[str, Any]]:
-    kinds, count = scenario._incident.kinds, len(run.values)
+    kinds, count = scenario.incident.kinds, len(run.values)
     columns = *(run.vehicles[name] for name in ("trip_count", "carried", "busy_time")), run.duty
     sums = np.array([np.bincount(run.vehicles["kind"], column, len(kinds)) for column in columns])
     return [

@@ -29,7 +29,7 @@ COLUMNS = [
 
 def log_rows(scenario: Scenario, policy: str, casualties: Records) -> list[list[Any]]:
     """A walk-in has no location or vehicle, and someone never fetched has no facility."""
-    s, incident = scenario, scenario._incident
+    s, incident = scenario, scenario.incident
     sites, classes = [*s.location_names, None], s.class_names or [None]
     kinds = [*(kind.name for kind in incident.kinds for _ in range(kind.count)), None]
     rows = [

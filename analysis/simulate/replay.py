@@ -7,11 +7,11 @@ import numpy as np
 
 from ...core.arrays import Floats, Records
 from ...core.errors import LimitError
+from ...core.streams import EVALUATION, stream_key
 from ...policies.view import NOBODY
 from ...scenarios.incident import BEDS
 from ...scenarios.scenario import Scenario
 from ...simulation.simulator import Simulator
-from ...simulation.streams import EVALUATION, stream_key
 from ...simulation.trace import DRIVES_LOADED, IS_FOUND, TREATS_PATIENT
 from .result import Simulation
 from .trajectories import worth_ends
@@ -43,13 +43,13 @@ def _having(table: Records, **values: int) -> Records:
 
 
 def _beds(s: Scenario, j: int) -> Steps:
-    changes = {e.time: e.number for e in s._incident.timeline if (e.kind, e.place) == (BEDS, j)}
-    times, beds = zip(*sorted(({0.0: int(s._incident.beds[j])} | changes).items()), strict=True)
+    changes = {e.time: e.number for e in s.incident.timeline if (e.kind, e.place) == (BEDS, j)}
+    times, beds = zip(*sorted(({0.0: int(s.incident.beds[j])} | changes).items()), strict=True)
     return [list(times), list(beds)]
 
 
 def _counts(s: Scenario, log: Records, trace: Records, end: float) -> dict[str, Any]:
-    incident, classes = s._incident, range(s._incident.class_count)
+    incident, classes = s.incident, range(s.incident.class_count)
     finds, patients = _having(trace, kind=IS_FOUND), _having(trace, kind=TREATS_PATIENT)
     fetched = log[log["location"] != NOBODY]
 
@@ -85,7 +85,7 @@ def _counts(s: Scenario, log: Records, trace: Records, end: float) -> dict[str, 
 
 def _legs(s: Scenario, trace: Records, end: float) -> list[list[float]]:
     """Start, end, from, to, kind of vehicle, class and load. Facilities follow the locations."""
-    kinds = s._incident.kinds
+    kinds = s.incident.kinds
     kind_of = np.repeat(np.arange(len(kinds)), [kind.count for kind in kinds]).tolist()
     legs = []
     for leg in trace[(trace["kind"] <= DRIVES_LOADED) & (trace["time"] <= end)].tolist():

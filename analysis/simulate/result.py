@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from ...core.arrays import Floats, Records
 from ...core.errors import InputError, listing, quoted, suggest, whole
+from ...core.streams import EVALUATION, stream_key
 from ...policies.catalogue import canonical
 from ...policies.policy import Policy
 from ...scenarios.scenario import Scenario
-from ...simulation.gathering import Replications
 from ...simulation.intervals import FEW_REPLICATIONS, rests_on_rare_runs
 from ...simulation.setting import Conditions
 from ...simulation.simulator import Simulator
-from ...simulation.streams import EVALUATION, stream_key
+from ...simulation.totals import Replications
 from ..coverage import POOLED_VIEW, SIMULATION
 from ..results.result import Result, Section, about, opening, unit_of, warnings_of
 from ..results.tables import PERCENT, Column, Table, label

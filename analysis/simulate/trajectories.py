@@ -52,7 +52,7 @@ def switching_points(scenario: Scenario) -> dict[str, Floats]:
         raise InputError("Switching curves need exactly two facilities, both open and reachable.")
     if scenario.beds.max() > _MOST_BEDS:
         raise LimitError(f"Switching curves take up to {_MOST_BEDS} beds a facility. Give fewer.")
-    s = scenario._pooled().replace(casualties=None, patients=0)
+    s = scenario.pooled_view().replace(casualties=None, patients=0)
     model, plans = TruncatedModel(s, _ROOM), Plans(s)
     # Near the queue limit the optimum bends to it, so the curves keep well clear.
     x = np.indices((s.beds[0] + _ROOM // 2, s.beds[1] + _LONGEST_SHOWN + 1)).transpose(1, 2, 0)

@@ -80,7 +80,7 @@ class Answer:
         return self.plans.scenario.casualties is None or self.valuation.method == "unlimited"
 
     def _walk_ins(self) -> Any:
-        counts = self.plans.scenario._incident.walk_ins.sum(axis=1)
+        counts = self.plans.scenario.incident.walk_ins.sum(axis=1)
         return counts * bool(self.valuation.simulation and not self.is_in_shares)
 
     def _unmoved(self) -> float:

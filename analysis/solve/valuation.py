@@ -6,18 +6,18 @@ from typing import Any
 from ...core import progress
 from ...core.errors import LimitError, SolverError, choose, whole
 from ...mdp.finite.evaluating import check_finite, evaluate_finite
-from ...mdp.finite.tuning import tuned_for_finite
 from ...mdp.outcome import Evaluation
 from ...mdp.unlimited.evaluating import TOLERANCE, evaluate_unlimited
 from ...policies.catalogue import Choices, built_in, resolve
 from ...policies.plans import Plans
 from ...policies.policy import Policy
+from ...search.exact_weights import tuned_for_finite
 from ..coverage import EXACT
 from ..methods import METHODS, automatic_method, check_simulation_is_quick
 from ..results.result import Section
 from ..results.tables import PERCENT, Column, Table, label
 from ..simulate.result import Simulation
-from ..simulate.running import default_replications, simulate_policies
+from ..simulate.simulate import default_replications, simulate_policies
 
 _QUEUE_LIMIT = "the queue limit, which is for --evaluate unlimited"
 _NO_MEMORY = "There is not enough memory."

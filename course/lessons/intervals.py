@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.simulate.running import simulate
+from ...analysis.simulate.simulate import simulate
 from ...core.errors import InputError
 from ...scenarios.scenario import Scenario
 from ...simulation.intervals import half_width

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...analysis.simulate.running import simulate
+from ...analysis.simulate.simulate import simulate
 from ...core.errors import InputError
 from ...scenarios.scenario import Scenario
 from ...scenarios.schedules import read_schedule

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from ...core.errors import LimitError
-from ...core.parallel import together
+from ...core.parallel import run_in_parallel
 from ...core.resources import check_size, count_text
 from ...policies.policy import Policy
 from ...scenarios.scenario import Scenario
@@ -62,7 +62,7 @@ def evaluate_finite(
         jobs[Traffic] = partial(_traffic, followed, space)
     jobs |= {key: partial(_value, policy, space, threads) for key, policy in distinct.items()}
     here = [key for key, policy in distinct.items() if policy.calls_python]
-    found = together("Exact values", jobs, here, threads)
+    found = run_in_parallel("Exact values", jobs, here, threads)
     values = {policy.name: found[policy.identity] for policy in policies}
     return Evaluation("finite", values, states=states, traffic=found.get(Traffic))
 

@@ -19,7 +19,7 @@ from .labelling import label_points
 
 if TYPE_CHECKING:
     from ...analysis.compare import Comparison
-    from ...analysis.solve.solution import Solution
+    from ...analysis.solve.solve import Solution
 
 MOST_BARS = 20
 _MOST_NAMED_PLACES = 40

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...analysis.simulate.result import Simulation
 from ...analysis.simulate.trajectories import mean_queues, switching_points
-from ...analysis.solve.solution import Solution
+from ...analysis.solve.solve import Solution
 from ...analysis.sweep import Sweep
 from ...scenarios.editing import position_of
 from ...scenarios.files.reading import ScenarioLike, load

@@ -46,7 +46,7 @@ def _layout(s: Scenario) -> tuple[Floats, float, str]:
 def replay(simulation: Simulation, names: list[str]) -> Replay:
     """The first run of each policy, on the same random numbers."""
     s, (points, height, kind_of_map) = simulation.scenario, _layout(simulation.scenario)
-    incident, classes = s._incident, s.class_names or ("casualties",)
+    incident, classes = s.incident, s.class_names or ("casualties",)
     flying = {vehicle.name for vehicle in s.vehicles if vehicle.speed}
     data: dict[str, Any] = replay_of(simulation, names) | {
         "minutesInUnit": 60 if s.time_unit == "hours" else 1,

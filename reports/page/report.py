@@ -14,12 +14,12 @@ from ...analysis.methods import check_simulation_is_quick
 from ...analysis.results.plan_tables import facilities_table, fleets_table, routes_table
 from ...analysis.results.result import DISCLAIMER, summary, warnings_of
 from ...analysis.schedule.additions import additions_for_a_dispatcher, check_additions
-from ...analysis.schedule.making import made_schedule
+from ...analysis.schedule.schedule import made_schedule
 from ...analysis.sensitivity import sensitivity
 from ...analysis.simulate.result import Simulation
-from ...analysis.simulate.running import bound_if_it_holds, default_replications, simulate_policies
+from ...analysis.simulate.simulate import bound_if_it_holds, default_replications, simulate_policies
 from ...analysis.simulate.trajectories import MOST_RUNS, has_switching_curves
-from ...analysis.solve.solution import Solution, solve
+from ...analysis.solve.solve import Solution, solve
 from ...core.errors import InputError, LimitError, SolverError
 from ...core.output import PathLike, check_writable
 from ...policies.catalogue import Choices, built_in
@@ -130,7 +130,7 @@ class _Page:
         return [replay(self._simulation, self._compared())]
 
     def schedule(self) -> Parts:
-        if self.scenario.casualties is None or not self.scenario._incident.served.any():
+        if self.scenario.casualties is None or not self.scenario.incident.served.any():
             return []
         made = made_schedule(self.scenario, bound=False)
         lead = "If the radios fail, this list needs no live information."

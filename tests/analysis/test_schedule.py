@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 import casevac
+from casevac.core.streams import EVALUATION, stream_key
 from casevac.simulation import simulator
-from casevac.simulation.streams import EVALUATION, stream_key
 from support.incidents import CLASSES, incident, random_incident
 
 INCIDENTS = Path(__file__).parents[1] / "simulation" / "incidents"

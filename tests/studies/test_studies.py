@@ -147,7 +147,7 @@ def test_the_inferred_reading_halves_the_static_plans_fleet(command):
 
 
 def test_the_study_of_incidents_gives_what_the_commands_would(command, short_search, monkeypatch):
-    monkeypatch.setattr("casevac.simulation.search.guiding.affordable_runs", lambda *_: 2000)
+    monkeypatch.setattr("casevac.search.triage_weights.affordable_runs", lambda *_: 2000)
     options = "--instances", 1, "--replications", 400, "--jobs", 1, "--out", "out", "--json"
     assert len(command("study", "incidents", *options).json()["rows"]) == 7
     rows = pd.read_csv("out/incidents-instances.csv").set_index(["policy", "baseline"])

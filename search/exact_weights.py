@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import cache
 from typing import cast
 
-from ...models.splitting import Plan
-from ...policies.lookahead.policy import Lookahead
-from ...policies.lookahead.search import search
-from ...policies.lookahead.tables import Settings
-from ...policies.policy import Policy
-from .evaluating import evaluate_finite
-from .state_space import least_states, size_of
+from ..mdp.finite.evaluating import evaluate_finite
+from ..mdp.finite.state_space import least_states, size_of
+from ..models.splitting import Plan
+from ..policies.lookahead.policy import Lookahead
+from ..policies.lookahead.tables import Settings
+from ..policies.policy import Policy
+from .coordinates import search
 
 _EXACT_CHOICES = {
     "crowding": (0.2, 0.4, 0.7),
@@ -27,7 +27,7 @@ def tuned_for_finite(policy: Policy) -> Policy:
     if not policy.is_tuned or (left := policy.scenario.casualties) is None:
         return policy
     policy = cast(Lookahead, policy)
-    small, plan = policy.scenario._pooled(), policy.plan
+    small, plan = policy.scenario.pooled_view(), policy.plan
     while least_states(small) > _MOST_EXACT_STATES or size_of(small).states > _MOST_EXACT_STATES:
         if left.max() <= 1:
             return policy

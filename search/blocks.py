@@ -9,13 +9,13 @@ from itertools import groupby
 
 import numpy as np
 
-from ...core.arrays import Floats, Records
-from ...models.pace import urgent_classes
-from ...policies.rule import ROW
-from ...policies.view import NOBODY
-from ...scenarios.scenario import Scenario
-from ...scenarios.schedules import Row
-from ...solvers.schedule import PickUp
+from ..core.arrays import Floats, Records
+from ..models.pace import urgent_classes
+from ..policies.rule import ROW
+from ..policies.view import NOBODY
+from ..scenarios.scenario import Scenario
+from ..scenarios.schedules import Row
+from ..solvers.schedule import PickUp
 
 _WAVES = 3
 _SIZE_STEP, _TIME_STEP = 0.45, 0.2  # A fair trial, in √(loads) and in typical trips.
@@ -23,16 +23,16 @@ _SIZE_STEP, _TIME_STEP = 0.45, 0.2  # A fair trial, in √(loads) and in typical
 
 def usual_loads(scenario: Scenario) -> list[int]:
     """By class: the seats of the commonest vehicle that carries it."""
-    kinds = sorted(scenario._incident.kinds, key=lambda kind: -kind.count)
+    kinds = sorted(scenario.incident.kinds, key=lambda kind: -kind.count)
     return [
         next((int(kind.carries[k]) for kind in kinds if kind.carries[k]), 1)
-        for k in range(scenario._incident.class_count)
+        for k in range(scenario.incident.class_count)
     ]
 
 
 def _blocks(scenario: Scenario, pick_ups: list[PickUp]) -> list[PickUp]:
     """A row names its vehicle only if that travels its own way, or is much larger than usual."""
-    kinds, loads, urgent = scenario._incident.kinds, usual_loads(scenario), urgent_classes(scenario)
+    kinds, loads, urgent = scenario.incident.kinds, usual_loads(scenario), urgent_classes(scenario)
     commonest, groups = max(kinds, key=lambda kind: kind.count).mode, defaultdict(list)
     for k in {pick_up.triage for pick_up in pick_ups}:
         own = sorted(pick_up for pick_up in pick_ups if pick_up.triage == k)
@@ -62,7 +62,7 @@ class Lists:
     def __init__(
         self, scenario: Scenario, pick_ups: list[PickUp], order: tuple[int, ...] | None
     ) -> None:
-        incident, blocks = scenario._incident, _blocks(scenario, pick_ups)
+        incident, blocks = scenario.incident, _blocks(scenario, pick_ups)
         self._times, sites, classes, wards, kinds, sizes = map(np.array, zip(*blocks, strict=True))
         self._rows = np.zeros(len(blocks), ROW)
         self._rows["location"], self._rows["triage"] = sites, classes

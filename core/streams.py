@@ -10,8 +10,8 @@ import zlib
 
 import numpy as np
 
-from ..core.arrays import Floats, Record, fields
-from ..core.compiling import inlined, inner
+from .arrays import Floats, Record, fields
+from .compiling import inlined, inner
 
 STREAM = fields(subject=np.uint64, state=np.uint64)
 

@@ -5,22 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import progress
-from ...core.arrays import Floats
-from ...core.parallel import together
-from ...models.pace import possible_trips
-from ...policies.catalogue import built_in
-from ...policies.plans import Plans
-from ...policies.schedule import Scheduled
-from ...policies.view import NOBODY
-from ...scenarios.scenario import Scenario
-from ...scenarios.schedules import Row
-from ...solvers.schedule import PickUp
-from ..setting import Conditions
-from ..simulator import Simulator
+from ..core import progress
+from ..core.arrays import Floats
+from ..core.parallel import run_in_parallel
+from ..models.pace import possible_trips
+from ..policies.catalogue import built_in
+from ..policies.plans import Plans
+from ..policies.schedule import Scheduled
+from ..policies.view import NOBODY
+from ..scenarios.scenario import Scenario
+from ..scenarios.schedules import Row
+from ..simulation.setting import Conditions
+from ..simulation.simulator import Simulator
+from ..solvers.schedule import PickUp
+from .blocks import Lists, merged
 from .evolution import evolve
-from .judging import Judge, affordable_runs
-from .lists import Lists, merged
+from .judge import Judge, affordable_runs
 
 EFFORT = 6e8
 _FEWEST_RUNS, _TRACED_RUNS = 3000, 30
@@ -37,7 +37,7 @@ class Made(NamedTuple):
 def _traced(scenario: Scenario, conditions: Conditions, key: int) -> list[PickUp]:
     """What `soonest-bed` does on average; and a route for any group that it never fetched."""
     simulator = Simulator(built_in("soonest-bed", Plans(scenario)), conditions)
-    kinds = scenario._incident.kinds
+    kinds = scenario.incident.kinds
     kind_of = np.repeat(np.arange(len(kinds)), [kind.count for kind in kinds]).tolist()
     names = ["picked_up", "location", "triage", "facility", "vehicle"]
     traced = [
@@ -46,7 +46,7 @@ def _traced(scenario: Scenario, conditions: Conditions, key: int) -> list[PickUp
         for time, i, k, j, vehicle in simulator.log(run, key)[names].tolist()
         if vehicle != NOBODY
     ]
-    trips = possible_trips(scenario, list(range(scenario._incident.class_count)))
+    trips = possible_trips(scenario, list(range(scenario.incident.class_count)))
     last = max((pick_up.time for pick_up in traced), default=0.0)
     spare = {(i, k): PickUp(last, i, k, j, v, 1.0) for v, i, j, k in reversed(trips)}
     return _completed(traced, list(spare.values()))
@@ -109,7 +109,9 @@ def make_schedule(
         found = evolve(make, size, judge, runs, key, searches=len(starts)) if size else []
         return [make(x) for x in (np.zeros(size), *found)]
 
-    found = together("Improving the list", {k: partial(finalists, p) for k, p in starts.items()})
+    found = run_in_parallel(
+        "Improving the list", {k: partial(finalists, p) for k, p in starts.items()}
+    )
     made = [Made(policy, start) for start, policies in found.items() for policy in policies]
     if like and _people(like.policy.rows) == _people(made[0].policy.rows):
         made.append(like._replace(policy=Scheduled.of("schedule", scenario, like.policy.rows)))

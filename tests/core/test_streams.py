@@ -3,7 +3,7 @@ import numpy as np
 from scipy import stats
 
 from casevac.core.arrays import zeros
-from casevac.simulation.streams import STREAM, normal
+from casevac.core.streams import STREAM, normal
 
 
 def test_normal_draws_fit_the_distribution_far_into_both_tails():

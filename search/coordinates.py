@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .tables import Settings
+from ..policies.lookahead.tables import Settings
 
 Better = Callable[[Settings, Settings], Settings]  # Of the holder and a rival.
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...policies.policy import Policy
-from ..setting import Conditions
-from ..simulator import Simulator
-from .judging import ROUGHLY
+from ..core.arrays import Floats
+from ..policies.policy import Policy
+from ..simulation.setting import Conditions
+from ..simulation.simulator import Simulator
+from .judge import ROUGHLY
 
 _FIRST_STAGE = 8  # Runs. Each later stage doubles them.
 _ROUNDING = 1e-9  # A rival must win by more than this, so that the time unit cannot decide.

@@ -8,7 +8,7 @@ from casevac.policies.lookahead.tables import _gains
 from casevac.policies.plans import Plans
 from casevac.scenarios.generate.random import finite_instance
 from casevac.scenarios.generate.trauma import trauma_instance
-from casevac.simulation.search.racing import Entrant
+from casevac.search.race import Entrant
 from casevac.simulation.setting import USUAL
 from casevac.simulation.simulator import Simulator
 from support.enumeration import finite_values

@@ -9,14 +9,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...models.pace import survival_at, urgent_classes
-from ...policies.catalogue import built_in
-from ...policies.plans import Plans
-from ...policies.policy import Policy
-from ...scenarios.scenario import Scenario
-from ..setting import Conditions
-from ..simulator import Simulator, work_of
+from ..core.arrays import Floats
+from ..models.pace import survival_at, urgent_classes
+from ..policies.catalogue import built_in
+from ..policies.plans import Plans
+from ..policies.policy import Policy
+from ..scenarios.scenario import Scenario
+from ..simulation.setting import Conditions
+from ..simulation.simulator import Simulator, work_of
 
 Candidate = TypeVar("Candidate", bound=Policy)
 
@@ -40,7 +40,7 @@ class Judge:
 
     def __init__(self, scenario: Scenario, conditions: Conditions) -> None:
         self._scenario, self.conditions = scenario, conditions
-        self.classes = scenario._incident.class_count
+        self.classes = scenario.incident.class_count
         self.first = conditions.order[0] if conditions.order else 0
         self._guards = self.classes > 1 and not conditions.is_order_free
         self._floors: dict[tuple[int, int], Floats] = {}
@@ -49,7 +49,7 @@ class Judge:
     def settled_value(self) -> float:
         """About what the classes whose survival is level earn, under any policy."""
         s, urgent = self._scenario, urgent_classes(self._scenario)
-        people = s._incident.all_casualties.sum(axis=0) + s._incident.walk_ins.sum(axis=0)
+        people = s.incident.all_casualties.sum(axis=0) + s.incident.walk_ins.sum(axis=0)
         level = (k for k in range(self.classes) if k not in urgent)
         return float(sum(people[k] * survival_at(s, k, np.zeros(1))[0] for k in level))
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from ...core import progress
 from ...core.errors import InputError, LimitError, quoted, whole
-from ...core.parallel import together
+from ...core.parallel import run_in_parallel
+from ...core.streams import EVALUATION, TUNING, stream_key
 from ...policies.catalogue import Choices, built_in, resolve
 from ...policies.plans import Plans
 from ...policies.policy import Policy
@@ -18,11 +19,10 @@ from ...scenarios.ordering import Order, transport_order
 from ...scenarios.quantities import name_key
 from ...scenarios.scenario import Scenario
 from ...scenarios.schedules import ScheduleLike, read_schedule
-from ...simulation.gathering import Replications
+from ...search.simulated_weights import tuned_for_simulation
 from ...simulation.setting import USUAL, Conditions
 from ...simulation.simulator import Simulator, work_of
-from ...simulation.streams import EVALUATION, TUNING, stream_key
-from ...simulation.tuning import tuned_for_simulation
+from ...simulation.totals import Replications
 from ...solvers.bound import upper_bound
 from ..coverage import BOUND
 from .result import Simulation
@@ -83,7 +83,7 @@ def simulate_policies(
     if not (is_nearest_asked := "nearest" in jobs):
         baseline = Simulator(built_in("nearest", plans), conditions)
         jobs["nearest"] = partial(baseline.values, replications, key, shows_progress=True)
-    done = together("Simulating", jobs, [p.name for p in policies if p.calls_python])
+    done = run_in_parallel("Simulating", jobs, [p.name for p in policies if p.calls_python])
     tuned, runs = (
         {p.name: done[p.name][0] for p in policies},
         {p.name: done[p.name][1] for p in policies},

@@ -5,18 +5,18 @@ from numbers import Real
 
 from ...core import progress
 from ...core.errors import InputError, LimitError, SolverError, SolverLimitError, quoted, whole
+from ...core.streams import TUNING, stream_key
 from ...models.schedule_data import modelled_trips
 from ...policies.catalogue import built_in
 from ...policies.plans import Plans
 from ...scenarios.files.reading import ScenarioLike, load
 from ...scenarios.ordering import Order
 from ...scenarios.scenario import Scenario
-from ...simulation.search.planning import make_schedule
+from ...search.schedule import make_schedule
 from ...simulation.setting import Conditions
 from ...simulation.simulator import work_of
-from ...simulation.streams import TUNING, stream_key
 from ...solvers.schedule import PickUp, planned_pick_ups
-from ..simulate.running import (
+from ..simulate.simulate import (
     bound_if_it_holds,
     checked_replications,
     conditions_of,

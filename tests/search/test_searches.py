@@ -2,15 +2,15 @@
 
 import pytest
 
+from casevac.core.streams import TUNING, stream_key
 from casevac.policies.catalogue import built_in
 from casevac.policies.plans import Plans
 from casevac.scenarios.generate.incidents import triaged_instance
-from casevac.simulation.search import evolution
-from casevac.simulation.search.guiding import guided_policy
-from casevac.simulation.search.planning import make_schedule
+from casevac.search import evolution
+from casevac.search.schedule import make_schedule
+from casevac.search.triage_weights import guided_policy
 from casevac.simulation.setting import Conditions
 from casevac.simulation.simulator import Simulator
-from casevac.simulation.streams import TUNING, stream_key
 from casevac.solvers.schedule import planned_pick_ups
 
 ORDERED = Conditions(order=(0, 1, 2))

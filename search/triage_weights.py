@@ -5,17 +5,17 @@ from itertools import combinations
 
 import numpy as np
 
-from ...core.arrays import Floats, zeros
-from ...models.pace import urgent_classes
-from ...policies.catalogue import built_in
-from ...policies.guided import Guided
-from ...policies.plans import Plans
-from ...policies.policy import Policy
-from ...policies.rule import GUIDE_BIAS, GUIDE_CLASS, GUIDE_WEIGHTS, Guide
-from ...scenarios.scenario import Scenario
-from ..setting import Conditions
+from ..core.arrays import Floats, zeros
+from ..models.pace import urgent_classes
+from ..policies.catalogue import built_in
+from ..policies.guided import Guided
+from ..policies.plans import Plans
+from ..policies.policy import Policy
+from ..policies.rule import GUIDE_BIAS, GUIDE_CLASS, GUIDE_WEIGHTS, Guide
+from ..scenarios.scenario import Scenario
+from ..simulation.setting import Conditions
 from .evolution import evolve
-from .judging import Judge, affordable_runs
+from .judge import Judge, affordable_runs
 
 EFFORT = 5e8
 _WEIGHT_STEP, _BIAS_STEP = 0.12, 0.09  # A fair trial; a bias's is a share of a typical trip.
@@ -26,7 +26,7 @@ class _Guides:
     """From parameters to policies. A class whose survival is level has none."""
 
     def __init__(self, name: str, scenario: Scenario, order: tuple[int, ...]) -> None:
-        self._name, self._scenario, incident = name, scenario, scenario._incident
+        self._name, self._scenario, incident = name, scenario, scenario.incident
         self._urgent, sites = urgent_classes(scenario), len(scenario.locations)
         loaded = np.array([mode.loaded for mode in incident.modes])
         self._scale = float(np.median(loaded[loaded > 0])) if loaded.any() else 1.0

@@ -12,13 +12,13 @@ from functools import partial
 
 import numpy as np
 
-from ...core import progress
-from ...core.arrays import Floats
-from ...core.parallel import together
-from ...core.resources import cores
-from ...policies.policy import Policy
-from ..simulator import Simulator
-from .judging import Judge
+from ..core import progress
+from ..core.arrays import Floats
+from ..core.parallel import run_in_parallel
+from ..core.resources import cores
+from ..policies.policy import Policy
+from ..simulation.simulator import Simulator
+from .judge import Judge
 
 Maker = Callable[[Floats], Policy]  # From parameters, each scaled so that 1 is a fair trial.
 
@@ -39,8 +39,8 @@ def _tried(
         for n in waiting:
             values[n] = simulator.trial(policies[n], key, firsts[n], runs)
 
-    with progress.hushed():
-        together("", {n: partial(work, one) for n, one in enumerate(simulators)}, here=[0])
+    with progress.unreported():
+        run_in_parallel("", {n: partial(work, one) for n, one in enumerate(simulators)}, here=[0])
     return np.array([values[n] for n in range(len(policies))])
 
 

@@ -12,14 +12,14 @@ import numpy as np
 from ..core import progress
 from ..policies.catalogue import built_in
 from ..policies.lookahead.policy import Lookahead
-from ..policies.lookahead.search import search
 from ..policies.lookahead.tables import Settings
 from ..policies.plans import Plans
 from ..policies.policy import Policy
-from .search.guiding import guided_policy
-from .search.racing import Entrant
-from .setting import Conditions
-from .simulator import work_of
+from ..simulation.setting import Conditions
+from ..simulation.simulator import work_of
+from .coordinates import search
+from .race import Entrant
+from .triage_weights import guided_policy
 
 _SIMULATED_CHOICES = {
     "haste": (0.5, 0.75, 1.0, 1.4),
