@@ -16,11 +16,12 @@ from pyomo.core.expr import LinearExpression
 
 from ..core.arrays import Floats
 from ..core.errors import LimitError
-from ..scenarios.incident import BEDS, FOUND, WALK_INS, Kind
+from ..core.vocabulary import argument
+from ..scenarios.incident import BEDS, FOUND, WALK_INS, Kind, Trip
 from ..scenarios.scenario import Scenario
 from .bound import MOST_ROUTES, use_before_nodes, use_in_periods, worth_at_nodes
 from .durations import Duration
-from .pace import Trip, beds_at, busy_until, cycle_time, possible_trips, urgent_classes
+from .pace import beds_at, busy_until, onward_time
 from .timeline import below
 
 _PERIODS, _ENTRIES = 30, 150_000
@@ -48,7 +49,7 @@ class _Fleet(NamedTuple):
 def _fleets(scenario: Scenario, classes: list[int]) -> list[_Fleet]:
     kinds, fleets = scenario.incident.kinds, dict[Any, _Fleet]()
     by_kind = defaultdict(list)
-    for trip in possible_trips(scenario, classes):
+    for trip in scenario.incident.trips_of(classes):
         by_kind[trip[0]].append(trip)
     for v, trips in by_kind.items():
         alike = kinds[v].mode, kinds[v].home, *kinds[v].carries[classes].tolist()
@@ -62,7 +63,7 @@ def _nodes(s: Scenario, fleets: list[_Fleet]) -> Floats:
     if s.casualties is None:
         horizon = s.survival.times[-1] if s.survival else 14 / s.discount_rate
     else:
-        horizon = 1.5 * busy_until(s, possible_trips(s, sorted({trip[3] for trip in trips})))
+        horizon = 1.5 * busy_until(s, s.incident.trips_of(sorted({trip[3] for trip in trips})))
         horizon = horizon if s.classes or s.survival else min(horizon, 14 / s.discount_rate)
     periods = min(max(int(math.sqrt(_ENTRIES / len(trips))), 8), _PERIODS)
     nodes = horizon * np.expm1(np.linspace(0, 2.5, periods + 1)) / math.expm1(2.5)
@@ -95,7 +96,7 @@ def _worth(s: Scenario, j: int, k: int, nodes: Floats) -> Floats:
 def _wards(s: Scenario, k: int) -> list[int]:
     """The facilities that could treat the class."""
     incident = s.incident
-    reached = {trip[2] for trip in possible_trips(s, [k])}
+    reached = {trip[2] for trip in s.incident.trips_of([k])}
     visited = np.flatnonzero(incident.walk_ins[:, k] * incident.first_beds).tolist()
     return sorted(reached.union(visited))
 
@@ -131,12 +132,12 @@ def _unlimited_tail(s: Scenario, horizon: float) -> float:
 
 def incident_bound_model(s: Scenario) -> Any:
     """The LP as an unsolved Pyomo model; or the bound itself, if there is nothing to choose."""
-    incident, urgent = s.incident, urgent_classes(s)
+    incident, urgent = s.incident, s.incident.urgent_classes
     fleets = _fleets(s, urgent)
     if (routes := len({trip[1:3] for fleet in fleets for trip in fleet.trips})) > MOST_ROUTES:
         raise LimitError(
-            f"The bound takes up to {MOST_ROUTES:,} routes, and this scenario has {routes:,}. "
-            "Leave out --bound, or distant facilities."
+            f"The bound takes up to {MOST_ROUTES:,} routes, and this scenario has {routes:,}.",
+            advice=f"Leave out {argument('bound')}, or distant facilities.",
         )
     nodes = _nodes(s, fleets) if fleets else np.array([0.0, 1e-9])
     gains, credited = dict[Ward, Floats](), 0.0
@@ -212,7 +213,8 @@ def _limit_vehicles(
         kind, uses = kinds[0], {}
         for i, j in {trip[1:3] for trip in trips}:
             loaded = float(s.incident.modes[kind.mode].loaded[i, j])
-            onward = max(cycle_time(s, kind, i, j) - loaded, 0.0)
+            # A handover is left out: it only keeps a vehicle longer, so the bound still holds.
+            onward = onward_time(s, kind, i, j)
             cycle = Duration.of(s.travel.distribution, s.travel.cv, loaded, onward)
             uses[i, j] = np.vstack([use_in_periods(cycle, nodes), use_before_nodes(cycle, nodes)])
         limits = np.zeros(2 * len(nodes) - 1)
@@ -251,9 +253,7 @@ def _limit_beds(model: Any, s: Scenario, nodes: Floats, starts: dict[Ward, list[
     incident, model.beds_busy = s.incident, pyo.ConstraintList()
     ends = np.append(nodes[1:], 2 * nodes[-1])
     most = _most_beds(s, np.nextafter(ends, 0))
-    in_beds = np.diff(
-        np.minimum(incident.patients.cumsum(axis=1), incident.beds[:, None]), prepend=0
-    )
+    in_beds = incident.in_beds(incident.patients)
     for j in sorted({ward[0] for ward in starts}):
         # The weighted mean over time of the beds, taking each period at its most.
         weights = -np.diff(np.maximum(1 - np.append(0, ends) / ends[:, None], 0) ** 2)

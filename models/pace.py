@@ -3,10 +3,8 @@
 import numpy as np
 
 from ..core.arrays import Floats
-from ..scenarios.incident import BEDS, FLEXIBLE, Kind
+from ..scenarios.incident import BEDS, FLEXIBLE, Kind, Trip
 from ..scenarios.scenario import Scenario
-
-Trip = tuple[int, int, int, int]  # The kind of vehicle, location, facility and class.
 
 
 def survival_at(scenario: Scenario, triage: int, times: Floats) -> Floats:
@@ -18,33 +16,17 @@ def survival_at(scenario: Scenario, triage: int, times: Floats) -> Floats:
     return np.exp(-scenario.discount_rate * times)
 
 
-def urgent_classes(scenario: Scenario) -> list[int]:
-    """The classes whose survival falls with time."""
-    ends = np.array([0, np.inf])
-    classes = range(scenario.incident.class_count)
-    return [k for k in classes if np.ptp(survival_at(scenario, k, ends)) > 0]
-
-
-def possible_trips(scenario: Scenario, classes: list[int]) -> list[Trip]:
-    """Every trip that the rules could ever allow, for these classes."""
-    incident, trips = scenario.incident, []
-    takes = incident.accepts & (incident.first_beds > 0)[:, None]
-    has_casualties = (incident.all_casualties > 0) | (scenario.casualties is None)
-    for v, kind in enumerate(incident.kinds):
-        is_served = (np.arange(len(scenario.locations)) == kind.home) | (kind.home == FLEXIBLE)
-        reaches = (incident.modes[kind.mode].loaded > 0) & is_served[:, None]
-        for k in classes:
-            if kind.count and kind.carries[k]:
-                routes = np.argwhere(reaches & takes[:, k] & has_casualties[:, k, None])
-                trips += [(v, i, j, k) for i, j in routes.tolist()]
-    return trips
+def onward_time(scenario: Scenario, kind: Kind, i: int, j: int) -> float:
+    """The mean empty leg after a trip: back home, or for a flexible vehicle to the nearest site."""
+    empty = scenario.incident.modes[kind.mode].empty
+    return float(empty[:, j].min() if kind.home == FLEXIBLE else empty[i, j])
 
 
 def cycle_time(scenario: Scenario, kind: Kind, i: int, j: int) -> float:
     """The mean time from a pick-up until the vehicle could make its next."""
-    mode = scenario.incident.modes[kind.mode]
-    onward = mode.empty[:, j].min() if kind.home == FLEXIBLE else mode.empty[i, j]
-    return float(mode.loaded[i, j] + onward)
+    incident = scenario.incident
+    delivered = incident.modes[kind.mode].loaded[i, j] + incident.handover_times[j]
+    return float(delivered) + onward_time(scenario, kind, i, j)
 
 
 def beds_at(scenario: Scenario, times: Floats) -> Floats:

@@ -9,9 +9,9 @@ import pyomo.core as pyo
 
 from ..core.arrays import Floats
 from ..core.errors import InputError, LimitError
-from ..scenarios.incident import FOUND, WALK_INS
+from ..scenarios.incident import FOUND, WALK_INS, Trip
 from ..scenarios.scenario import Scenario
-from .pace import Trip, beds_at, busy_until, cycle_time, possible_trips, survival_at, urgent_classes
+from .pace import beds_at, busy_until, cycle_time, survival_at
 
 Positions = tuple[int, ...] | None  # Of the classes, in order; None if the order is free.
 
@@ -27,7 +27,9 @@ def modelled_trips(scenario: Scenario) -> list[Trip]:
     if scenario.casualties is None:
         raise InputError("casualties: a schedule lists them all. Give each location's casualties.")
     everyone = list(range(scenario.incident.class_count))
-    trips = possible_trips(scenario, urgent_classes(scenario)) or possible_trips(scenario, everyone)
+    trips = scenario.incident.trips_of(
+        scenario.incident.urgent_classes
+    ) or scenario.incident.trips_of(everyone)
     if not trips:
         raise InputError("There is no casualty whom a vehicle can take. Check the scenario.")
     if len(trips) > MOST_TRIPS:

@@ -14,9 +14,13 @@ from .quantities import name_key
 from .schema import Document
 from .survival import Curve
 from .triage import Vehicle
+from .uncertainty import Uncertainty
 
-FOUND, WALK_INS, BEDS = range(3)  # The kinds of entry in a timeline.
+FOUND, WALK_INS, BEDS, LIMIT = range(4)  # The kinds of entry in a timeline.
 FLEXIBLE = -1  # In place of a vehicle's home.
+NO_LIMIT = 2**60
+
+Trip = tuple[int, int, int, int]  # The kind of vehicle, location, facility and class.
 
 
 class Mode(NamedTuple):
@@ -24,6 +28,8 @@ class Mode(NamedTuple):
 
     loaded: Floats  # From pick-up to unloading; 0 where such a vehicle cannot go.
     empty: Floats  # From the facility to the location; 0 without return trips.
+    handling_time: float
+    flies: bool
 
     @property
     def rates(self) -> Floats:
@@ -57,7 +63,10 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Incident:
-    """Each array is worked out when it is first used."""
+    """A scenario's numbers as they really are, by class and by kind of vehicle.
+
+    This is `Scenario.incident`. Each array is worked out once, when it is first used.
+    """
 
     document: Document
     driving_times: Floats
@@ -75,7 +84,60 @@ class Incident:
     @cached_property
     def curves(self) -> list[Curve]:
         """Each class's survival curve."""
-        return [triage.curve(self.document.time_unit) for triage in self.document.classes or ()]
+        classes, curves = self.document.classes or (), []
+        for line in self._lineages if classes else ():
+            owner = next(classes[k] for k in line if classes[k].survival is not None)
+            curves.append(owner.curve(self.document.time_unit, classes[line[-1]].name))
+        return curves
+
+    @cached_property
+    def _lineages(self) -> list[list[int]]:
+        return [self.document.lineage(k) for k in range(self.class_count)]
+
+    @cached_property
+    def likes(self) -> Ints:
+        """By class: the class that it is like, or −1."""
+        return np.array([[*line, -1][1] for line in self._lineages], np.int64)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        """By class: 0 for the most urgent, and so on. Classes that are alike share a rank."""
+        return np.unique([line[-1] for line in self._lineages], return_inverse=True)[1].astype(
+            np.int64
+        )
+
+    @cached_property
+    def by_urgency(self) -> tuple[int, ...]:
+        """The classes by rank, and within a rank in the file's order."""
+        return tuple(np.argsort(self.ranks, kind="stable").tolist())
+
+    @cached_property
+    def urgent_classes(self) -> list[int]:
+        """The classes whose survival falls with time."""
+        if not self.curves:
+            return [0] if not (curve := self.document.survival) or curve.probabilities[0] else []
+        return [k for k, curve in enumerate(self.curves) if np.ptp(curve.at([0, np.inf])) > 0]
+
+    @cached_property
+    def counts_survivors(self) -> bool:
+        """Whether a simulated value is a number of survivors: no reward may then be above 1."""
+        is_treated = self.accepts | (self.walk_ins > 0)
+        return bool(self.class_names) and bool((self.rewards[is_treated] <= 1).all())
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """The ranges of the factors on the file's numbers."""
+        return self.document.uncertainty or Uncertainty.model_construct()
+
+    @cached_property
+    def chances_closed(self) -> Floats:
+        """By facility: the chance that it has no beds on the day."""
+        return np.array([f.chance_closed or 0.0 for f in self.document.facilities])
+
+    @cached_property
+    def is_uncertain(self) -> bool:
+        """Whether each simulated day draws its own incident."""
+        return bool(self.chances_closed.any()) or not self.uncertainty.is_exact
 
     def position(self, section: str, name: str | None, default: int = 0) -> int:
         """Where a name stands in its section."""
@@ -89,6 +151,19 @@ class Incident:
         values = np.zeros(self.class_count, np.result_type(default)) + default
         for name, number in value.items():
             values[self.position("classes", name)] = number
+        return values
+
+    def _inherited(self, value: Any, default: Any, stops: Any = None) -> Any:
+        """As `_by_class`, but a class that is left out has the value of one that it is like.
+
+        A class in `stops` has a default of its own, and so inherits nothing.
+        """
+        values = self._by_class(value, default)
+        if isinstance(value, ByName):
+            named = {self.position("classes", name) for name in value}
+            for line in self._lineages:
+                source = next((k for k in line if k in named or k in (stops or ())), line[0])
+                values[line[0]] = values[source]
         return values
 
     def _counts(self, value: Any) -> Any:
@@ -139,29 +214,67 @@ class Incident:
         counts = np.array([self._counts(f.patients) for f in self.document.facilities])
         return np.asarray(counts * (self.first_beds > 0)[:, None])
 
+    def in_beds(self, present: Ints) -> Ints:
+        """By facility and class: how many of those present have one of the beds of time 0."""
+        order, in_beds = list(self.by_urgency), np.zeros_like(present)
+        filled = np.minimum(present[:, order].cumsum(axis=1), self.beds[:, None])
+        in_beds[:, order] = np.diff(filled, prepend=0)
+        return in_beds
+
     def reported(self, key: str) -> Ints:
         """By facility and class: `en_route` or `arrived_since_report`."""
         return np.array([self._counts(getattr(f, key)) for f in self.document.facilities])
 
     @cached_property
     def accepts(self) -> Bools:
-        """By facility and class."""
+        """By facility and class: whether it accepts the class, and offers what the class needs."""
         accepts = np.ones((len(self.document.facilities), self.class_count), dtype=bool)
         for row, facility in zip(accepts, self.document.facilities, strict=True):
             if facility.accepts is not None:
-                row[:] = False
-                row[[self.position("classes", name) for name in facility.accepts]] = True
+                row[:] = self._inherited(ByName.fromkeys(facility.accepts, True), False)
+            only = set(map(name_key, facility.only or ()))
+            offers = only.union(map(name_key, facility.offers or ()))
+            row &= [needs <= offers and bool(needs & only or not only) for needs in self._needs]
         return accepts
+
+    @cached_property
+    def _needs(self) -> list[set[str]]:
+        if not (classes := self.document.classes):
+            return [set()]
+        given = ([classes[k].needs for k in line if classes[k].needs] for line in self._lineages)
+        return [set(map(name_key, needs[0])) if needs else set() for needs in given]
+
+    def _limits(self, limit: Any) -> Ints:
+        return np.array(self._by_class(limit, NO_LIMIT), np.int64)
+
+    @cached_property
+    def limits(self) -> Ints:
+        """By facility and class, at time 0: the most that it has agreed to take, or NO_LIMIT."""
+        return np.array([self._limits(f.limit) for f in self.document.facilities])
+
+    @cached_property
+    def has_limits(self) -> bool:
+        """Whether any facility has a limit at any time."""
+        return bool((self.limits < NO_LIMIT).any()) or any(e.kind == LIMIT for e in self.timeline)
+
+    @cached_property
+    def handover_times(self) -> Floats:
+        """By facility: how long a vehicle stays after it unloads."""
+        return np.array([f.handover_time or 0.0 for f in self.document.facilities])
 
     @cached_property
     def treatment_times(self) -> Floats:
         """The means, by facility and class; NaN where none is given."""
+        given = [c.treatment_time for c in self.document.classes or ()] or [None]
         own = np.array(
-            [c.treatment_time or np.nan for c in self.document.classes or ()] or [np.nan]
+            [next((given[k] for k in line if given[k]), np.nan) for line in self._lineages]
         )
+        stops = [k for k, time in enumerate(given) if time]
         return np.array(
             [
-                self._by_class(1 / f.service_rate if f.service_rate else f.treatment_time, own)
+                self._inherited(
+                    1 / f.service_rate if f.service_rate else f.treatment_time, own, stops
+                )
                 for f in self.document.facilities
             ]
         )
@@ -169,20 +282,21 @@ class Incident:
     @cached_property
     def rewards(self) -> Floats:
         """By facility and class."""
-        return np.array([self._by_class(f.reward, 1.0) for f in self.document.facilities])
+        return np.array([self._inherited(f.reward, 1.0) for f in self.document.facilities])
 
     @cached_property
     def timeline(self) -> list[Entry]:
-        """In the file's order."""
+        """The entries that change anything, in the file's order. New limits give one a class."""
         entries = []
-        for h in self.document.timeline or ():
-            numbers = h.casualties, h.walk_ins, h.beds
-            kind, number = next((k, n) for k, n in enumerate(numbers) if n is not None)
+        for h in self.document.happenings:
             place = self.position("facilities", h.facility, self.position("locations", h.location))
-            until = h.time if h.until is None else h.until
-            entries.append(
-                Entry(kind, h.time, until, place, self.position("classes", h.class_), number)
-            )
+            when = h.time, h.time if h.until is None else h.until, place
+            for kind, number in enumerate((h.casualties, h.walk_ins, h.beds)):
+                if number is not None:
+                    entries.append(Entry(kind, *when, self.position("classes", h.class_), number))
+            if h.limit is not None:
+                limits = enumerate(self._limits(h.limit).tolist())
+                entries += [Entry(LIMIT, *when, k, limit) for k, limit in limits]
         return entries
 
     def _mode(self, vehicle: Vehicle | None, number: int = 0) -> Mode:
@@ -204,7 +318,9 @@ class Incident:
         empty = np.where(can_go, times, longest) * d.travel.return_trip
         if vehicle and vehicle.needs_helipad:
             can_go = can_go & [bool(facility.helipad) for facility in d.facilities]
-        return Mode(np.where(can_go, times + handling, 0), empty)
+        return Mode(
+            np.where(can_go, times + handling, 0), empty, handling, bool(vehicle and vehicle.speed)
+        )
 
     @cached_property
     def _fleet(self) -> tuple[list[Kind], list[Mode]]:
@@ -223,7 +339,7 @@ class Incident:
             modes += [self._mode(v, number)] if mode == len(modes) else []
             home = self.position("locations", v.location, FLEXIBLE)
             kinds.append(
-                Kind(v.name, v.count, home, self._by_class(v.carries, 0), v.available_at, mode)
+                Kind(v.name, v.count, home, self._inherited(v.carries, 0), v.available_at, mode)
             )
         return sorted(kinds, key=lambda kind: kind.home == FLEXIBLE), modes
 
@@ -246,6 +362,30 @@ class Incident:
             reached = (self.modes[kind.mode].loaded[sites] > 0) @ takes
             served[sites] |= reached & (kind.carries * kind.count > 0)
         return served
+
+    @cached_property
+    def trips(self) -> list[Trip]:
+        """Every trip that the rules could ever allow, by kind of vehicle, class and route."""
+        takes, trips = self.accepts & (self.first_beds > 0)[:, None], []
+        is_unlimited = not self.class_names and self.document.locations[0].casualties is None
+        has_casualties = (self.all_casualties > 0) | is_unlimited
+        for v, kind in enumerate(self.kinds):
+            is_served = (np.arange(len(has_casualties)) == kind.home) | (kind.home == FLEXIBLE)
+            reaches = (self.modes[kind.mode].loaded > 0) & is_served[:, None]
+            for k in np.flatnonzero(kind.carries * kind.count).tolist():
+                routes = np.argwhere(reaches & takes[:, k] & has_casualties[:, k, None])
+                trips += [(v, i, j, k) for i, j in routes.tolist()]
+        return trips
+
+    def trips_of(self, classes: list[int]) -> list[Trip]:
+        """Those of `trips` that carry one of these classes."""
+        return [trip for trip in self.trips if trip[3] in classes]
+
+    def can_serve(self, kind: Kind, i: int, j: int, k: int) -> bool:
+        """Whether such a vehicle could ever take class k from location i to facility j."""
+        is_able = kind.count and kind.home in (i, FLEXIBLE) and kind.carries[k]
+        is_taken = self.accepts[j, k] and self.first_beds[j]
+        return bool(is_able and is_taken and self.modes[kind.mode].loaded[i, j])
 
     def check(self) -> None:
         """Raise FieldError for what only the arrays show."""

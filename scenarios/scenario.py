@@ -20,6 +20,7 @@ from .schema import RECORDS, Facility, Location, Travel
 from .sections import spelt
 from .survival import Survival
 from .triage import Happening, TriageClass, Vehicle
+from .uncertainty import Uncertainty
 from .validation import Origin, validate
 
 
@@ -75,6 +76,7 @@ class Scenario:
     timeline: tuple[Happening, ...]
     travel: Travel
     survival: Survival | None
+    uncertainty: Uncertainty | None
     location_names: tuple[str, ...]
     facility_names: tuple[str, ...]
     class_names: tuple[str, ...]
@@ -127,6 +129,7 @@ class Scenario:
             **{key: getattr(document, key) or () for key in RECORDS},
             travel=document.travel,
             survival=document.survival,
+            uncertainty=document.uncertainty,
             _document=document,
             incident=incident,
             _features=tuple(document.features()),

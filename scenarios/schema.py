@@ -13,14 +13,12 @@ from .names import Names
 from .quantities import name_key
 from .sections import Cell, Feature, Refers, Section, marked, record_of
 from .survival import Survival
-from .triage import Happening, TriageClass, Vehicle
+from .triage import CountByClass, Happening, TriageClass, Vehicle
+from .uncertainty import Uncertainty
 
 FORMAT = 1
 MOST_ROUTES = 1_000_000
 MATRICES = ("rates", "times", "distances")
-
-
-CountByClass = Annotated[int | ByName, *by_name(fields.Count, "classes")]
 
 
 def _check_cv(distribution: str, cv: float | None, distribution_key: str, cv_key: str) -> None:
@@ -70,6 +68,15 @@ class Facility(Place):
     arrived_since_report: CountByClass = 0
     sent_since_report: Annotated[int | ByName, *by_name(fields.Count, "locations")] | None = None
     accepts: Annotated[fields.NameList, Refers("classes")] | None = None
+    offers: fields.NameList | None = None
+    only: fields.NameList | None = None
+    limit: Annotated[CountByClass, Feature()] | None = None
+    handover_time: Annotated[fields.Wait, Feature(is_used=lambda f, _: f.handover_time)] | None = (
+        None
+    )
+    chance_closed: (
+        Annotated[fields.Share, Feature("uncertainty", lambda f, _: f.chance_closed)] | None
+    ) = None
     helipad: fields.Flag | None = None
     treatment_distribution: Annotated[
         fields.Distribution, Feature(is_used=lambda facility, _: facility.beds != 0)
@@ -78,7 +85,7 @@ class Facility(Place):
 
     @model_validator(mode="after")
     def _check_treatment(self) -> Self:
-        if self.beds is None and self.total_beds is None:
+        if self.beds is None and self.total_beds is None and self.limit is None:
             raise FieldError("it is missing. Add how many it can treat at once.", "beds")
         self._one_of("service_rate", "treatment_time", required=False)
         if isinstance(self.sent_since_report, int):
@@ -131,7 +138,12 @@ def _any_records(value: Any) -> Any:
 
 def _has_special_vehicles(document: "Document", _: object) -> bool:
     handling_time = document.travel.handling_time
-    return not all(vehicle.is_an_ambulance(handling_time) for vehicle in document.vehicles or ())
+    return any(v.count and not v.is_an_ambulance(handling_time) for v in document.vehicles or ())
+
+
+def _has_later_events(document: "Document", _: object) -> bool:
+    """Casualties who are found at time 0 are simply there from the start."""
+    return any(h.casualties is None or h.time or h.until for h in document.happenings)
 
 
 def known_format(value: Any) -> Any:
@@ -188,7 +200,7 @@ class Document(Record):
         tuple[Happening, ...] | None,
         BeforeValidator(_any_records),
         Section("a [[timeline]] table", ("timeline",), "timeline entry"),
-        Feature(),
+        Feature(is_used=_has_later_events),
     ] = None
     travel: Annotated[
         Travel,
@@ -200,29 +212,67 @@ class Document(Record):
     survival: Annotated[
         Survival | None, Section("a [survival] table", ("survival",)), Feature()
     ] = None
+    uncertainty: Annotated[
+        Uncertainty | None,
+        Section("an [uncertainty] table", ("uncertainty",)),
+        Feature(is_used=lambda document, _: not document.uncertainty.is_exact),
+    ] = None
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         self._check_worth()
-        if self.free_bed_share is None and any(f.beds is None for f in self.facilities):
+        if self.free_bed_share is None and any(
+            f.beds is None and f.limit is None for f in self.facilities
+        ):
             raise FieldError(
                 "total_beds needs it. Add it, such as 0.01, or give each facility its beds.",
                 "free_bed_share",
             )
         self._check_names()
         self._check_references()
+        self._check_likes()
+        self._check_limits()
         self._check_timeline()
         self._check_fleet_and_casualties()
         self._check_routes()
         return self
 
     def free_beds(self) -> list[int]:
-        """Each facility's `beds`, or else its share of `total_beds`: rounded, and at least 1."""
-        shares = ((f.total_beds or 0) * (self.free_bed_share or 0) for f in self.facilities)
-        rounded = (max(int(share + 0.5 + 1e-9), int(share > 0)) for share in shares)
-        return [
-            b if f.beds is None else f.beds for f, b in zip(self.facilities, rounded, strict=True)
-        ]
+        """Each facility's beds at time 0.
+
+        Where `beds` is not given, they are the sum of its limits, or else its share of
+        `total_beds`: rounded, and at least 1.
+        """
+
+        def beds_of(facility: Facility) -> int:
+            if facility.beds is not None:
+                return facility.beds
+            if (limit := facility.limit) is not None:
+                return int(sum(limit.values())) if isinstance(limit, ByName) else limit
+            share = (facility.total_beds or 0) * (self.free_bed_share or 0)
+            return max(int(share + 0.5 + 1e-9), int(share > 0))
+
+        return [beds_of(facility) for facility in self.facilities]
+
+    def lineage(self, triage: int) -> list[int]:
+        """A class, the class that it is like, and so on. It is cut off if it runs in a circle."""
+        classes, line = self.classes or (), [triage]
+        while len(line) <= len(classes) and (like := classes[line[-1]].like):
+            line.append(self.names["classes"].find(like) or 0)
+        return line
+
+    @cached_property
+    def happenings(self) -> list[Happening]:
+        """The entries of the timeline that change anything, in the file's order."""
+        beds, idle = self.free_beds(), set()
+        is_counted = self.classes or self.locations[0].casualties is not None
+        for number, h in sorted(enumerate(self.timeline or ()), key=lambda pair: pair[1].time):
+            changes = h.walk_ins or (h.casualties and is_counted) or h.limit is not None
+            if h.beds is not None:
+                j = self.names["facilities"].find(h.facility) or 0
+                changes, beds[j] = changes or beds[j] != h.beds, h.beds
+            idle |= set() if changes else {number}
+        return [h for number, h in enumerate(self.timeline or ()) if number not in idle]
 
     @cached_property
     def names(self) -> dict[str, Names]:
@@ -271,14 +321,33 @@ class Document(Record):
                         what = SECTIONS[names.section].row
                         raise FieldError(f"no {what} is named {quoted(name)}. {mend}", *path, key)
 
+    def _check_likes(self) -> None:
+        for k, triage in enumerate(self.classes or ()):
+            if len(line := self.lineage(k)) > len(self.classes or ()):
+                mend = "it leads back to this class. Name a class that is like no other."
+                raise FieldError(mend, "classes", line[-1], "like")
+            try:
+                if triage.like and triage.survival is not None:
+                    triage.curve(self.time_unit, (self.classes or ())[line[-1]].name)
+            except FieldError as fault:
+                raise FieldError(str(fault), "classes", k, *fault.path) from None
+
+    def _check_limits(self) -> None:
+        for path, record in self.records() if len(self.classes or ()) > 1 else ():
+            if isinstance(getattr(record, "limit", None), int):
+                example = ", ".join(f"{triage.name} = ..." for triage in (self.classes or ())[:3])
+                raise FieldError(f"give it by class, as {{ {example} }}.", *path, "limit")
+
     def _check_timeline(self) -> None:
         changes = set()
         for k, entry in enumerate(self.timeline or ()):
-            if entry.beds is None and entry.class_ is None and len(self.classes or ()) > 1:
+            if not entry.changes_facility and entry.class_ is None and len(self.classes or ()) > 1:
                 raise FieldError("it is missing. Add their class.", "timeline", k, "class")
-            if entry.beds is not None:
-                if (change := (name_key(entry.facility or ""), entry.time)) in changes:
-                    mend = "this facility's beds are set twice at this time. Keep one."
+            for key, what in (("beds", "beds"), ("limit", "limits")):
+                if getattr(entry, key) is None:
+                    continue
+                if (change := (key, name_key(entry.facility or ""), entry.time)) in changes:
+                    mend = f"this facility's {what} are set twice at this time. Keep one."
                     raise FieldError(mend, "timeline", k)
                 changes.add(change)
 

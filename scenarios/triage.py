@@ -33,21 +33,34 @@ class TriageClass(Record):
     """Casualties who are alike in their chance of survival and the care that they need."""
 
     name: fields.Name
-    survival: Annotated[Curve | float | str, PlainValidator(_survival)]
+    survival: Annotated[Curve | float | str, PlainValidator(_survival)] | None = None
     treatment_time: fields.Duration | None = None
+    like: Annotated[fields.Name, Refers("classes")] | None = None
+    needs: fields.NameList | None = None
 
     @model_validator(mode="after")
     def _check_survival(self) -> Self:
-        self.curve("minutes")
+        if self.survival is not None:
+            self.curve("minutes", "red" if self.like else None)
+        elif self.like is None:
+            mend = 'it is missing. Add a chance such as 0.99, or a curve such as "moderate red".'
+            raise FieldError(mend, "survival")
         return self
 
-    def curve(self, time_unit: str) -> Curve:
-        """The survival curve, whichever way it was given."""
+    def curve(self, time_unit: str, category: str | None = None) -> Curve:
+        """The class's own survival curve, whichever way it was given.
+
+        A published curve that is named by its outlook alone is that of the class's name, or of
+        `category` if that is given.
+        """
         if isinstance(self.survival, str):
-            return published_curve(self.survival, self.name, time_unit)
+            return published_curve(self.survival, category or self.name, time_unit)
         if isinstance(self.survival, Curve):
             return self.survival
         return Curve.model_construct(initial=self.survival)
+
+
+CountByClass = Annotated[int | fields.ByName, *by_name(fields.Count, "classes")]
 
 
 class Vehicle(Record):
@@ -55,7 +68,7 @@ class Vehicle(Record):
 
     name: fields.Name
     count: fields.Count = 1
-    carries: Annotated[int | fields.ByName, *by_name(fields.Count, "classes")] = 1
+    carries: CountByClass = 1
     available_at: fields.Wait = 0.0
     location: Annotated[fields.Name, Refers("locations")] | None = None
     handling_time: fields.Wait | None = None
@@ -69,7 +82,7 @@ class Vehicle(Record):
 
 
 class Happening(Record):
-    """An entry of the timeline: casualties found, walk-ins, or a new number of beds."""
+    """An entry of the timeline: casualties found, walk-ins, or a facility's new beds or limits."""
 
     time: fields.Wait
     until: fields.Wait | None = None
@@ -79,18 +92,25 @@ class Happening(Record):
     casualties: fields.Count | None = None
     walk_ins: fields.Count | None = None
     beds: fields.Count | None = None
+    limit: CountByClass | None = None
+
+    @property
+    def changes_facility(self) -> bool:
+        """Whether it sets beds or limits, and so brings nobody."""
+        return self.beds is not None or self.limit is not None
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
-        self._one_of("casualties", "walk_ins", "beds")
+        self._one_of("casualties", "walk_ins", "beds" if self.limit is None else "limit")
+        self._one_of("casualties", "walk_ins", "beds", required=False)
         needed, other = ("facility", "location")[:: 1 if self.casualties is None else -1]
         if getattr(self, other) is not None:
             raise FieldError(f"this kind of entry goes with a {needed}. Give that instead.", other)
         if getattr(self, needed) is None:
             raise FieldError(f"it is missing. Add the {needed}'s name.", needed)
-        for key in ("until", "class_") if self.beds is not None else ():
+        for key in ("until", "class_") if self.changes_facility else ():
             if getattr(self, key) is not None:
-                raise FieldError("it does not go with beds. Remove it.", key)
+                raise FieldError("it does not go with beds or a limit. Remove it.", key)
         if self.until is not None and self.until < self.time:
             raise FieldError(f"it is before the time, {self.time:g}. Make it later.", "until")
         return self

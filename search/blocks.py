@@ -10,7 +10,6 @@ from itertools import groupby
 import numpy as np
 
 from ..core.arrays import Floats, Records
-from ..models.pace import urgent_classes
 from ..policies.rule import ROW
 from ..policies.view import NOBODY
 from ..scenarios.scenario import Scenario
@@ -32,7 +31,11 @@ def usual_loads(scenario: Scenario) -> list[int]:
 
 def _blocks(scenario: Scenario, pick_ups: list[PickUp]) -> list[PickUp]:
     """A row names its vehicle only if that travels its own way, or is much larger than usual."""
-    kinds, loads, urgent = scenario.incident.kinds, usual_loads(scenario), urgent_classes(scenario)
+    kinds, loads, urgent = (
+        scenario.incident.kinds,
+        usual_loads(scenario),
+        scenario.incident.urgent_classes,
+    )
     commonest, groups = max(kinds, key=lambda kind: kind.count).mode, defaultdict(list)
     for k in {pick_up.triage for pick_up in pick_ups}:
         own = sorted(pick_up for pick_up in pick_ups if pick_up.triage == k)
@@ -74,7 +77,7 @@ class Lists:
         self._loads = np.array(usual_loads(scenario))[classes]
         self._is_last = np.append(np.diff(self._group) > 0, True)
         self._sizes = sizes * self._totals / np.bincount(self._group, sizes)[self._group]
-        is_urgent = np.isin(classes, urgent_classes(scenario))
+        is_urgent = np.isin(classes, scenario.incident.urgent_classes)
         self._ranks = np.argsort(order)[classes] if order else 1 - is_urgent
         self._moving, loaded = (
             np.flatnonzero(is_urgent),

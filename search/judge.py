@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..core.arrays import Floats
-from ..models.pace import survival_at, urgent_classes
+from ..models.pace import survival_at
 from ..policies.catalogue import built_in
 from ..policies.plans import Plans
 from ..policies.policy import Policy
@@ -48,7 +48,7 @@ class Judge:
     @property
     def settled_value(self) -> float:
         """About what the classes whose survival is level earn, under any policy."""
-        s, urgent = self._scenario, urgent_classes(self._scenario)
+        s, urgent = self._scenario, self._scenario.incident.urgent_classes
         people = s.incident.all_casualties.sum(axis=0) + s.incident.walk_ins.sum(axis=0)
         level = (k for k in range(self.classes) if k not in urgent)
         return float(sum(people[k] * survival_at(s, k, np.zeros(1))[0] for k in level))

@@ -8,7 +8,6 @@ import numpy as np
 from ..core import progress
 from ..core.arrays import Floats
 from ..core.parallel import run_in_parallel
-from ..models.pace import possible_trips
 from ..policies.catalogue import built_in
 from ..policies.plans import Plans
 from ..policies.schedule import Scheduled
@@ -46,7 +45,7 @@ def _traced(scenario: Scenario, conditions: Conditions, key: int) -> list[PickUp
         for time, i, k, j, vehicle in simulator.log(run, key)[names].tolist()
         if vehicle != NOBODY
     ]
-    trips = possible_trips(scenario, list(range(scenario.incident.class_count)))
+    trips = scenario.incident.trips_of(list(range(scenario.incident.class_count)))
     last = max((pick_up.time for pick_up in traced), default=0.0)
     spare = {(i, k): PickUp(last, i, k, j, v, 1.0) for v, i, j, k in reversed(trips)}
     return _completed(traced, list(spare.values()))

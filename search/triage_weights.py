@@ -6,7 +6,6 @@ from itertools import combinations
 import numpy as np
 
 from ..core.arrays import Floats, zeros
-from ..models.pace import urgent_classes
 from ..policies.catalogue import built_in
 from ..policies.guided import Guided
 from ..policies.plans import Plans
@@ -27,7 +26,7 @@ class _Guides:
 
     def __init__(self, name: str, scenario: Scenario, order: tuple[int, ...]) -> None:
         self._name, self._scenario, incident = name, scenario, scenario.incident
-        self._urgent, sites = urgent_classes(scenario), len(scenario.locations)
+        self._urgent, sites = scenario.incident.urgent_classes, len(scenario.locations)
         loaded = np.array([mode.loaded for mode in incident.modes])
         self._scale = float(np.median(loaded[loaded > 0])) if loaded.any() else 1.0
         self.orders = np.tile(np.array(order, np.int64), (len(incident.kinds), 1))

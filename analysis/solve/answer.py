@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.errors import LimitError, SolverError
 from ...mdp.outcome import Traffic
-from ...models.pace import urgent_classes
 from ...policies.plans import Plans
 from ...scenarios.quantities import convert
 from ...scenarios.scenario import Scenario
@@ -173,7 +172,7 @@ class Answer:
             )
         if not traffic.reaching:
             return ""
-        who, urgent = "a casualty", urgent_classes(s)
+        who, urgent = "a casualty", s.incident.urgent_classes
         if self.valuation.simulation and 0 < len(urgent) < len(s.class_names):
             who = f"a {' or '.join(s.class_names[k] for k in urgent)} casualty"
         queuing = float(traffic.queuing.sum())
