@@ -15,6 +15,10 @@ from .errors import InputError
 
 PathLike = str | os.PathLike[str]
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+INVISIBLE = "\ufeff\u200b\u2060\u200e\u200f\xad"  # Pasted text brings these, so readers drop them.
+# Put before text that a reader would otherwise alter. A second apostrophe could not serve, because
+# stored files hold names that begin with two. No name holds a tab.
+VERBATIM_MARK = "'\t"
 
 _drafts: set[Path] = set()
 
@@ -81,13 +85,20 @@ def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
         draft.write_bytes(text.encode(encoding))
 
 
+def _guarded(cell: object) -> object:
+    """A cell that no spreadsheet runs as a formula, and that our readers give back unchanged."""
+    if not isinstance(cell, str):
+        return cell
+    looks_guarded = cell[:1] == "'" and cell[1:].startswith(FORMULA_STARTS)
+    if looks_guarded or any(character in cell for character in INVISIBLE):
+        return VERBATIM_MARK + cell
+    return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
+
+
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(
-        [f"'{c}" if isinstance(c, str) and c.startswith(FORMULA_STARTS) else c for c in row]
-        for row in (header, *rows)
-    )
+    csv.writer(buffer, lineterminator="\n").writerows(map(_guarded, row) for row in (header, *rows))
     text = buffer.getvalue()
     # Excel needs the mark to see UTF-8, but other readers trip on it, so ASCII goes without.
     write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")

@@ -106,7 +106,7 @@ def _tabs(data: Mapping[str, Any], comments: Mapping[FieldPath, str]) -> dict[st
     remarks = [[None, None, line] for line in comments.get((), "").splitlines()]
     tabs: dict[str, list[Any]] = {"Settings": [["key", "value", "note"], *settings, [], *remarks]}
     for group in filter(data.get, RECORDS):
-        rows = [flattened(record) for record in data[group]]
+        rows = [flattened(record, group, data) for record in data[group]]
         keys = list(dict.fromkeys(key for row in rows for key in row))
         tabs[group.capitalize()] = [keys, *([row.get(key) for key in keys] for row in rows)]
     if holds:
@@ -133,6 +133,7 @@ def _fill(tab: Any, rows: Iterable[list[Any]]) -> None:
             cell = tab.cell(r, c, value)
             if isinstance(value, str):
                 cell.data_type = "s"  # Never a formula, whatever it starts with.
+                cell.quotePrefix = True  # It stays text when it is edited, and is read verbatim.
             if r == 1:
                 cell.font = Font(bold=True)
             column = tab.column_dimensions[cell.column_letter]

@@ -21,7 +21,7 @@ from ..survival import Curve
 from ..validation import Origin, look_up, time_unit_of
 from .columns import find_header, note_other_columns, note_other_unit, with_one_header_row
 from .headings import heading_parts
-from .sheets import Row, Sheet
+from .sheets import Row, Sheet, Verbatim
 
 _FOOTNOTE = re.compile(r"#|\*|(source|note|generated|exported)s?\b", re.IGNORECASE)
 
@@ -68,6 +68,9 @@ def _value(
     unit = "minutes" if unit == "m" and kind.cell == "time" else unit
     if kind.cell == "text":
         return name_in(cell)
+    if kind.names and kind.cell != "list" and str(cell).startswith("{"):
+        with suppress(ValueError, RecursionError):
+            return json.loads(cell)
     if kind.cell == "list":
         items = _items(cell, kind.names)
         return [f"{item} {unit}" for item in items] if unit in SECONDS else items
@@ -120,17 +123,36 @@ def _possible_columns(group: str, data: Mapping[str, Any]) -> dict[str, _Column]
     return columns | {heading: c for heading, c in parts.items() if squash(heading) not in taken}
 
 
-def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
-    """A record's cells by heading, as `read_records` reads them back."""
+def flattened(record: Mapping[str, Any], group: str, data: Mapping[str, Any]) -> dict[str, Any]:
+    """A record's cells by heading, as `read_records` reads them back.
+
+    A value by class has a column for each class. If the classes' names would make unclear
+    headings, as `+` and `-` would, it is one cell of JSON instead.
+    """
     cells: dict[str, Any] = {}
     for key, value in record.items():
-        parts = (
-            {f"{key} {p}": v for p, v in value.items()} if isinstance(value, dict) else {key: value}
-        )
-        cells |= {
-            h: json.dumps(v, ensure_ascii=False) if is_list(v) else v for h, v in parts.items()
-        }
-    return cells
+        if isinstance(value, dict) and value and _makes_clear_headings(key, value, group, data):
+            cells |= {f"{key} {part}": item for part, item in value.items()}
+        else:
+            cells[key] = value
+    return {
+        heading: json.dumps(cell, ensure_ascii=False) if isinstance(cell, list | dict) else cell
+        for heading, cell in cells.items()
+    }
+
+
+def _makes_clear_headings(
+    key: str, parts: Collection[str], group: str, data: Mapping[str, Any]
+) -> bool:
+    if key == "survival":
+        return True
+    possible = _possible_columns(group, data)
+    for part in parts:
+        heading = f"{key} {part}"
+        meanings = {c for other, c in possible.items() if squash(other) == squash(heading)}
+        if heading not in possible or len(meanings) > 1 or heading_parts(heading)[1]:
+            return False
+    return all(len(part) < 100 for part in parts)
 
 
 def _joined(cells: dict[_Column, Any], place: str) -> dict[str, Any]:
@@ -151,7 +173,8 @@ def _joined(cells: dict[_Column, Any], place: str) -> dict[str, Any]:
 
 def _is_total(row: Row, name_column: int, above: list[Row]) -> bool:
     """Whether a row is headed Total and each of its other cells adds up those above."""
-    if squash(str(row[name_column])) not in TOTALS or len(above) < 2:
+    name = row[name_column]
+    if squash(str(name)) not in TOTALS or len(above) < 2 or isinstance(name, Verbatim):
         return False
     try:
         return all(

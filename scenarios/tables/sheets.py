@@ -10,13 +10,17 @@ from functools import cached_property
 from typing import Any
 
 from ...core.errors import InputError, LimitError, quoted
-from ...core.output import FORMULA_STARTS
+from ...core.output import FORMULA_STARTS, INVISIBLE, VERBATIM_MARK
 from ..quantities import decimal_mark_of
 
 MOST_CELLS = 6_000_000
 HEADER_ROWS = 30  # How far down a header is looked for.
 _DELIMITERS = "\t¬;|,~^"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f\xad"))
+_INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
+
+
+class Verbatim(str):
+    """Text that its file marks as meant exactly, so that it is never taken for a row of totals."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,8 @@ def tidy_cell(cell: Any) -> Any:
     """A cell without its padding, or the apostrophe that guards it from a spreadsheet."""
     if not isinstance(cell, str):
         return cell
+    if cell.startswith(VERBATIM_MARK):
+        return Verbatim(cell.removeprefix(VERBATIM_MARK).strip()) or None
     text = cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
     if text.startswith('="') and text.endswith('"'):  # Excel's way to keep leading zeros.
         text = text[2:-1]

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...core.errors import CasevacError, InputError, LimitError
 from .merging import merged_ranges, spread
-from .sheets import MOST_CELLS, Row, Sheet, tidy_cell, too_many_cells
+from .sheets import MOST_CELLS, Row, Sheet, Verbatim, tidy_cell, too_many_cells
 
 LARGEST_UNPACKED = 100 * 2**20
 _MOST_ROWS = 1_048_576  # Excel's own limit.
@@ -92,6 +92,8 @@ def _value(cell: Any, formula: Any) -> Any:
         return _UNCALCULATED
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return _Padded(cell.value, len(cell.number_format))
+    if isinstance(cell.value, str) and cell.style_array.quotePrefix:  # Typed after an apostrophe.
+        return Verbatim(cell.value.strip()) or None
     # Text in a workbook is marked as text, so it has no guard to take off.
     is_literal = isinstance(cell.value, str) and cell.value.startswith(("'", "="))
     return cell.value if is_literal else tidy_cell(cell.value)
