@@ -9,10 +9,18 @@ from support import interface
 
 RELEASES = [json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("*.json"))]
 
+# A command that several releases had is run once, and must give the keys of them all.
+KEYS = {
+    line: {key for release in RELEASES for key in release["json"].get(line, ())}
+    for line in dict.fromkeys(line for release in RELEASES for line in release["json"])
+}
+
 
 @pytest.fixture(scope="module")
 def now():
-    return interface.python_names()
+    with pytest.MonkeyPatch.context() as patch:  # Only a schedule's form matters here.
+        patch.setattr("casevac.search.schedule.affordable_runs", lambda *_: 0)
+        return interface.python_names()
 
 
 def check_calls_still_work(before, after, name):
@@ -39,10 +47,12 @@ def test_python_names_and_signatures(frozen, now):
 
 @pytest.mark.parametrize("frozen", RELEASES)
 def test_commands_and_flags(frozen):
+    flags = interface.flags()
     for name, before in frozen["flags"].items():
-        assert before.items() <= interface.flags()[name].items()
+        assert before.items() <= flags[name].items()
 
 
-@pytest.mark.parametrize(("line", "keys"), [item for r in RELEASES for item in r["json"].items()])
-def test_json_keys(line, keys, command):
-    assert set(keys) - interface.key_paths(command(*line.split(), "--json").json()) == set()
+@pytest.mark.parametrize("line", KEYS)
+def test_json_keys(line, command, short_search):
+    interface.copy_inputs(".")
+    assert KEYS[line] - interface.key_paths(command(*line.split(), "--json").json()) == set()

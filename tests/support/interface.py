@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,9 @@ import typer.main
 
 import casevac
 from casevac.cli.main import app
+from casevac.course import Lesson
 
+TRIAGED = Path(__file__).parents[1] / "stored" / "format-1" / "triaged.toml"
 SMALL = "--policies nearest,pih-g,lookahead"
 COMMANDS = [
     f"solve las-vegas {SMALL}",
@@ -30,7 +33,20 @@ COMMANDS = [
     "examples by-hand",
     "study ec1 --instances 1 --jobs 1",
     "study base --instances 4 --replications 2 --jobs 1",
+    "sensitivity by-hand",
+    "solve triaged.toml --policies nearest,soonest-bed",
+    "simulate triaged.toml --replications 5 --bound --policies nearest,soonest-bed,lookahead",
+    "simulate triaged.toml --replications 5 --policies nearest --schedule schedule.csv",
+    "schedule triaged.toml --replications 5 --additions",
+    "advise triaged.toml --policy soonest-bed",
+    "compare triaged.toml",
 ]
+
+
+def copy_inputs(folder):
+    """The files that the commands read."""
+    for name in ("triaged.toml", "schedule.csv"):
+        shutil.copy(TRIAGED.with_name(name), folder)
 
 
 def parameters(function):
@@ -50,7 +66,7 @@ def members(thing):
 def python_names():
     """Functions and classes, the members of what they return, and the columns of their tables."""
     scenario, states = casevac.load("by-hand").replace(casualties=2), []
-    model = casevac.static_model(scenario)
+    model, triaged = casevac.static_model(scenario), casevac.load(TRIAGED)
     casevac.advise(scenario, lambda state: states.append(state) or scenario.travel_rates)
     results = {
         "solve": casevac.solve(scenario),
@@ -61,16 +77,23 @@ def python_names():
         "cards": casevac.cards(scenario),
         "sweep": casevac.sweep(scenario, "beds", [1]),
         "sensitivity": casevac.sensitivity(scenario),
+        "schedule": casevac.schedule(triaged, replications=2),
+        "simulate triaged": casevac.simulate(triaged, policies="nearest", replications=2),
+        "advise triaged": casevac.advise(triaged, "nearest"),
     }
+    lesson = Lesson(1)
     things = results | {
         "value_function": casevac.value_function(scenario),
         "solve_model": casevac.solve_model(model),
         "Plan": results["compare"].exact,
         "Scenario": scenario,
         "State": states[0],
+        "Lesson": lesson,
+        "Verdict": lesson.check("1a", None),
     }
     public = {name: getattr(casevac, name) for name in casevac.__all__}
     public |= {f"plot.{name}": getattr(casevac.plot, name) for name in casevac.plot.__all__}
+    public["course.Lesson"] = Lesson
     is_error = {n: inspect.isclass(p) and issubclass(p, Exception) for n, p in public.items()}
     return {
         "signatures": {
@@ -83,10 +106,14 @@ def python_names():
             for name, result in results.items()
             for table in result._tables()
         }
-        | {"simulate log": list(results["simulate"].log().columns)},
+        | {f"{n} log": list(results[n].log().columns) for n in ("simulate", "simulate triaged")},
         "components": {
-            build.__name__: [c.name for c in build(scenario).component_objects()]
-            for build in (casevac.fluid_model, casevac.static_model)
+            build.__name__: [c.name for c in build(given).component_objects()]
+            for build, given in [
+                (casevac.fluid_model, scenario),
+                (casevac.static_model, scenario),
+                (casevac.schedule_model, triaged),
+            ]
         },
     }
 
@@ -111,6 +138,7 @@ def key_paths(data, path=""):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
+        copy_inputs(folder)
         printed = {
             line: subprocess.check_output(
                 [sys.executable, "-m", "casevac", *line.split(), "--json"], cwd=folder
