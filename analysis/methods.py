@@ -1,8 +1,8 @@
 """Which way `auto` evaluates a scenario's policies."""
 
 from ..core.errors import LimitError
-from ..mdp.finite.evaluating import check_finite
-from ..mdp.unlimited.evaluating import MOST_AUTOMATIC_STATES, first_limit
+from ..mdp.finite.evaluate import check_finite
+from ..mdp.unlimited.evaluate import MOST_AUTOMATIC_STATES, first_limit
 from ..mdp.unlimited.truncated import check_grid
 from ..policies.policy import Policy
 from ..scenarios.scenario import Scenario

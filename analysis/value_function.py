@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import progress
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError, whole
-from ..mdp.finite.evaluating import all_values
+from ..mdp.finite.evaluate import all_values
 from ..mdp.outcome import own_rewards
-from ..mdp.unlimited.evaluating import evaluate_unlimited, longest_queue
+from ..mdp.unlimited.evaluate import evaluate_unlimited, longest_queue
 from ..mdp.unlimited.truncated import TruncatedModel
 from ..policies.catalogue import Choice, built_in, resolve_one
 from ..policies.decision import Decision, act_on, decide
@@ -182,5 +181,5 @@ def value_function(
     chosen = chosen.for_unlimited()
     if queue_limit is None:
         both = [chosen] if chosen.is_optimal else [chosen, built_in("optimal", plans)]
-        queue_limit = evaluate_unlimited(both, None, progress.report).queue_limit
+        queue_limit = evaluate_unlimited(both, None).queue_limit
     return ValueFunction(chosen, whole("queue_limit", queue_limit, longest_queue(plans.scenario)))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from casevac import Scenario
-from casevac.mdp.finite.evaluating import evaluate_finite
+from casevac.mdp.finite.evaluate import evaluate_finite
 from casevac.policies.catalogue import resolve
 from casevac.policies.plans import Plans
 

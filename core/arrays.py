@@ -1,6 +1,7 @@
 """The array types used throughout."""
 
 import math
+import os
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,18 @@ Bools = NDArray[np.bool_]
 Records = Any
 Record = Any
 
+# numba's own switch, read here because importing numba would slow the commands that need no kernel.
+IS_COMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() in ("", "0")
+
 
 def fields(**kinds: Any) -> np.dtype[np.void]:
-    """The type of a table's rows."""
-    return np.dtype(list(kinds.items()), align=True)
+    """The type of a table's rows.
+
+    In plain Python a row is a `np.record`, whose own attributes hide any field of the same name. So
+    do not call a field `shape`, `size`, `mean` or the like.
+    """
+    row = np.dtype(list(kinds.items()), align=True)
+    return row if IS_COMPILED else np.dtype((np.record, row))
 
 
 def zeros(shape: int | tuple[int, ...], kind: Any) -> Any:

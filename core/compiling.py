@@ -1,15 +1,23 @@
-"""How the kernels are compiled. This module alone uses private parts of numba."""
+"""How the kernels, the inner loops of the simulator and the exact models, are compiled.
 
+With NUMBA_DISABLE_JIT=1 they run as plain Python, so that a debugger can step through them. This
+module alone uses private parts of numba.
+"""
+
+import ctypes
 import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from . import progress
+from .arrays import IS_COMPILED
+from .fingerprint import fingerprint
 from .importing import import_scipy_alone
 
 import_scipy_alone()
@@ -26,26 +34,25 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so reference counting is off: on tuples of arrays it would cost more
 # than the arithmetic. Without the GIL, plain threads run them on all cores.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_THIS_FILE = hashlib.sha256(Path(__file__).read_bytes()).digest()
 
 
-@cache
-def _kernels_stamp() -> bytes:
-    """Changes with any file that holds compiled code. numba watches only a kernel's own file."""
-    digest, root = hashlib.sha256(), Path(__file__).parents[1]
-    for folder in ("core", "policies", "mdp", "simulation"):
-        for path in sorted((root / folder).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.digest()
+def _field_names(kind: Any) -> tuple[Any, ...]:
+    """Those of the named tuples in an argument's type, which numba knows only by their class."""
+    parts = kind.types if isinstance(kind, numba.types.BaseTuple) else ()
+    return getattr(kind, "fields", ()) if parts else (), *map(_field_names, parts)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's cache on disk, in which a damaged or unwritable file only costs a compilation."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _kernels_stamp()
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        arguments = getattr(signature, "args", signature)
+        return super()._index_key(signature, codegen), tuple(map(_field_names, arguments))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # Not before now, since a kernel may use names that are defined below it.
+        self._cache_file._source_stamp = _THIS_FILE, fingerprint(self._py_func)
         try:
             found = super().load_overload(signature, context)
         except MemoryError:
@@ -93,6 +100,8 @@ _PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": _PartC
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and keep the result on disk where that is writable."""
+    if not IS_COMPILED:  # Compiled code wraps round, and divides by 0, without a warning.
+        return np.errstate(all="ignore")(function)
     compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):
         compiled._cache = _Cache(function)
@@ -132,5 +141,11 @@ def _call_address(typing_context: Any, address: Any) -> Any:
     return numba.void(numba.int64), generate
 
 
+def _call_address_plainly(address: int) -> None:
+    ctypes.CFUNCTYPE(None)(int(address))()
+
+
 # Calls a C function `void f(void)`, which is how a kernel reaches a user's Python policy.
-call_address: Callable[[int], None] = intrinsic(_call_address)
+call_address: Callable[[int], None] = (
+    intrinsic(_call_address) if IS_COMPILED else _call_address_plainly
+)

@@ -1,13 +1,17 @@
 """Several numbers that a kernel works on as one, with the processor's vector instructions.
 
 They add, subtract, multiply and divide lane by lane. LLVM picks the instructions, so any processor
-will do. numba's own vectoriser gives up on loops like ours.
+will do. numba's own vectoriser gives up on loops like ours. Each operation is given twice: as plain
+Python, for NUMBA_DISABLE_JIT=1, and as instructions for the compiler.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from .arrays import IS_COMPILED
 from .importing import import_scipy_alone
 
 import_scipy_alone()
@@ -37,6 +41,26 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 _LANES = _Type()
 
 
+class _PlainLanes(np.ndarray):
+    """Like a number, and unlike an array, it is never changed in place."""
+
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self + other
+
+
+def _lanes(numbers: Any) -> Lanes:
+    return np.full(LANES, numbers, float).view(_PlainLanes)
+
+
+def _operation(plain: Callable[..., Any]) -> Callable[[Any], Any]:
+    return intrinsic if IS_COMPILED else lambda _: plain
+
+
+def _gather_plainly(array: Any, start: int, places: Any, at: int) -> Lanes:
+    # Spare lanes may point past the end, and what they read is never used.
+    return _lanes(array.take(int(start) + places[at : at + LANES].astype(int), mode="clip"))
+
+
 def _vector_of(builder: Any, numbers: list[Any]) -> Any:
     vector = ir.Constant(_VECTOR, None)
     for lane, number in enumerate(numbers):
@@ -48,7 +72,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, at: Any) -> Any:
     return builder.gep(context.make_array(kind)(context, builder, array).data, [at])
 
 
-@intrinsic
+@_operation(_lanes)
 def each(typing: Any, number: Any) -> Any:
     """The same number in each lane."""
     return _LANES(types.float64), lambda _, builder, __, given: _vector_of(
@@ -56,7 +80,7 @@ def each(typing: Any, number: Any) -> Any:
     )
 
 
-@intrinsic
+@_operation(lambda array, at: _lanes(array[at : at + LANES]))
 def load(typing: Any, array: Any, at: Any) -> Any:
     """array[at], array[at + 1], and so on."""
 
@@ -67,7 +91,7 @@ def load(typing: Any, array: Any, at: Any) -> Any:
     return _LANES(array, types.intp), generate
 
 
-@intrinsic
+@_operation(lambda array, lanes: np.copyto(array[:LANES], lanes))
 def store(typing: Any, array: Any, lanes: Any) -> Any:
     """Fill the start of an array."""
 
@@ -79,7 +103,7 @@ def store(typing: Any, array: Any, lanes: Any) -> Any:
     return types.void(array, _LANES), generate
 
 
-@intrinsic
+@_operation(_gather_plainly)
 def gather(typing: Any, array: Any, start: Any, places: Any, at: Any) -> Any:
     """array[start + places[at]], array[start + places[at + 1]], and so on."""
 
@@ -95,7 +119,7 @@ def gather(typing: Any, array: Any, start: Any, places: Any, at: Any) -> Any:
     return _LANES(array, types.intp, places, types.intp), generate
 
 
-@intrinsic
+@_operation(lambda left, right, then, otherwise: _lanes(np.where(left > right, then, otherwise)))
 def if_above(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """`then` where left > right, and `otherwise` elsewhere."""
 
@@ -105,7 +129,7 @@ def if_above(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> A
     return _LANES(*[_LANES] * 4), generate
 
 
-@intrinsic
+@_operation(lambda left, right: sum(1 << n for n in range(LANES) if left[n] > right[n]))
 def lanes_above(typing: Any, left: Any, right: Any) -> Any:
     """A number whose bit n is set if left > right in lane n."""
 

@@ -1,7 +1,6 @@
-"""The limits on exact evaluation, the cores to use, and a way to report progress."""
+"""The limits on exact evaluation, and the cores to use."""
 
 import os
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -9,14 +8,8 @@ import psutil
 
 from .errors import LimitError
 
-Progress = Callable[[str, float], None]  # Told what is being done, and the share that is finished.
-
 MOST_MEMORY = 8 * 2**30
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
-
-
-def silent(task: str, done: float) -> None:
-    """Report no progress."""
 
 
 def cores() -> int:
@@ -43,7 +36,7 @@ def count_text(count: float) -> str:
     return f"{round(count):,}" if count < 1e15 else f"over 10^{min(len(str(count)) - 1, 300)}"
 
 
-def check_size(model: str, states: int, most_states: int, memory: int, alternative: str) -> None:
+def check_size(model: str, states: int, most_states: int, memory: int, advice: str) -> None:
     """Refuse a model that is over the limit on states or on memory."""
     if states > most_states:
         excess = f", and the limit is {most_states:,}"
@@ -53,4 +46,4 @@ def check_size(model: str, states: int, most_states: int, memory: int, alternati
         )
     else:
         return
-    raise LimitError(f"The {model} has {count_text(states)} states{excess}. {alternative}")
+    raise LimitError(f"The {model} has {count_text(states)} states{excess}.", advice=advice)

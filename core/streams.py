@@ -7,6 +7,7 @@ a replication does not depend on which others are run, and a new stream shifts n
 
 import math
 import zlib
+from typing import Any
 
 import numpy as np
 
@@ -46,10 +47,11 @@ def stream_key(seed: int, use: int, *labels: int) -> int:
 def subjects(purpose: str, *labels: object) -> np.ndarray:
     """A stream's `subject` for each of some labels, which may be arrays of whole numbers."""
     subject = np.uint64(zlib.crc32(purpose.encode()))
+    mix: Any = getattr(_mix, "py_func", _mix)  # Python cannot call the compiled one.
     with np.errstate(over="ignore"):
         for label in labels:
             bits = np.asarray(label, dtype=np.int64).astype(np.uint64)
-            subject = _mix.py_func(subject + (bits + np.uint64(2)) * STEP)  # type: ignore[attr-defined]
+            subject = mix(subject + (bits + np.uint64(2)) * STEP)
     return np.asarray(subject)
 
 

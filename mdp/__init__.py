@@ -1,1 +1,4 @@
-"""Exact evaluation: `finite` counts the casualties, and `unlimited` has no end of them."""
+"""The exact value of a policy, from the paper's Markov decision processes (MDPs).
+
+In `finite`, each location has a known number of casualties. In `unlimited`, they never run out.
+"""

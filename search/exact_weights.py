@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 from typing import cast
 
-from ..mdp.finite.evaluating import evaluate_finite
+from ..mdp.finite.evaluate import evaluate_finite
 from ..mdp.finite.state_space import least_states, size_of
 from ..models.splitting import Plan
 from ..policies.lookahead.policy import Lookahead

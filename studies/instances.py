@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.streams import EVALUATION, TUNING, stream_key
-from ..mdp.finite.evaluating import evaluate_finite
+from ..mdp.finite.evaluate import evaluate_finite
 from ..mdp.outcome import static_value
 from ..mdp.unlimited.truncated import TruncatedModel
 from ..policies.catalogue import built_in

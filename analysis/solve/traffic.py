@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...mdp.finite.evaluating import finite_traffic
+from ...mdp.finite.evaluate import finite_traffic
 from ...mdp.outcome import Traffic
-from ...mdp.unlimited.evaluating import unlimited_shares
+from ...mdp.unlimited.evaluate import unlimited_shares
 from ..simulate.result import Simulation
 from .valuation import Valuation
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from ...core import progress
 from ...core.errors import LimitError, SolverError, choose, whole
-from ...mdp.finite.evaluating import check_finite, evaluate_finite
+from ...mdp.finite.evaluate import check_finite, evaluate_finite
 from ...mdp.outcome import Evaluation
-from ...mdp.unlimited.evaluating import TOLERANCE, evaluate_unlimited
+from ...mdp.unlimited.evaluate import TOLERANCE, evaluate_unlimited
 from ...policies.catalogue import Choices, built_in, resolve
 from ...policies.plans import Plans
 from ...policies.policy import Policy
@@ -48,7 +48,7 @@ class Valuation:
         if self.method == "finite":
             return evaluate_finite(alone).values["nearest"]
         limit = self.given_limit if self.exact and self.exact.states else None
-        return evaluate_unlimited(alone, limit, progress.report).values["nearest"]
+        return evaluate_unlimited(alone, limit).values["nearest"]
 
     @property
     def optimum(self) -> float | None:
@@ -204,7 +204,7 @@ def _exact(method: str, policies: list[Policy], plans: Plans, queue_limit: int |
         exact = _finite(everyone, plans)
     else:
         everyone = [policy.for_unlimited() for policy in everyone]
-        exact = evaluate_unlimited(everyone, queue_limit, progress.report)
+        exact = evaluate_unlimited(everyone, queue_limit)
     notes = _exact_notes(method, everyone, queue_limit is not None)
     if unsettled := [
         n for n in names if exact.errors.get(n, 0) > 100 * TOLERANCE * exact.values[n]

@@ -16,6 +16,7 @@ from ...core.arrays import Floats, Ints
 from ...core.compiling import inlined
 from ...core.errors import InputError
 from ...core.lanes import LANES
+from ...core.vocabulary import argument
 from ...policies.view import View
 from ...scenarios.scenario import Scenario
 from ..outcome import own_rewards
@@ -83,8 +84,8 @@ def casualties_of(scenario: Scenario) -> Ints:
     """w0. Raises InputError if the scenario has no limit on casualties."""
     if scenario.casualties is None:
         raise InputError(
-            "The finite model needs casualties at every location. Add them, or use "
-            "--evaluate unlimited."
+            "The finite model needs casualties at every location.",
+            advice=f"Add them, or use {argument('evaluate', 'unlimited')}.",
         )
     return scenario.casualties
 

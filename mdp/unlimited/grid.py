@@ -14,6 +14,7 @@ import numpy as np
 from ...core.arrays import Floats, Ints
 from ...core.compiling import kernel, sum_of
 from ...core.errors import SolverError
+from ...core.vocabulary import argument
 from .krylov import correction, factorise
 
 TOLERANCE = 1e-10  # Of the largest value.
@@ -94,7 +95,9 @@ def solve(equations: Equations, rewards: Floats, start: Floats, reduction: float
             return values
         rtol = max(aim / size / 2, 1e-9)
         values += correction(factors, residual, rtol)
-    raise SolverError("The queue equations did not converge. Set a lower --queue-limit.")
+    raise SolverError(
+        "The queue equations did not converge.", advice=f"Set a lower {argument('queue_limit')}."
+    )
 
 
 def residual_floor(alpha: float, fastest_rate: float, values: Floats) -> float:

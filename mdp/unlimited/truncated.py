@@ -13,6 +13,7 @@ from ...core.arrays import Floats, Ints
 from ...core.compiling import inlined, kernel
 from ...core.errors import LimitError, SolverError
 from ...core.resources import check_size
+from ...core.vocabulary import argument, command
 from ...models.splitting import reachable_facilities
 from ...policies.assignment import assign
 from ...policies.policy import Policy
@@ -107,12 +108,13 @@ def check_grid(scenario: Scenario, queue_limit: int) -> int:
         states,
         MOST_STATES,
         8 * states * numbers,
-        "Use `casevac simulate`, or a lower --queue-limit.",
+        f"Use {command('simulate')}, or a lower {argument('queue_limit')}.",
     )
     if is_lost_in_rounding(scenario, queue_limit):
         raise LimitError(
             f"A discount rate of {scenario.discount_rate:g} is lost in rounding beside the other "
-            f"rates, with a queue limit of {queue_limit:,}. Raise it, or give the casualties."
+            f"rates, with a queue limit of {queue_limit:,}.",
+            advice="Raise the discount rate, or give the number of casualties at each location.",
         )
     return states
 
@@ -201,7 +203,9 @@ class TruncatedModel:
             # An early policy is soon replaced, so rough values do, unless they lead in circles.
             roughness *= 0.01 if stalled >= 3 else 1
             values = grid.solve(equations, np.einsum("sj,sj->s", arrivals, pay), values, roughness)
-        raise SolverError("Policy iteration did not converge. Set a lower --queue-limit.")
+        raise SolverError(
+            "Policy iteration did not converge.", advice=f"Set a lower {argument('queue_limit')}."
+        )
 
     def gains(self, values: Floats) -> Floats:
         """By state and facility: what one more arrival is worth, given the states' values."""

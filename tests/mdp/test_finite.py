@@ -5,8 +5,8 @@ import pytest
 
 import casevac
 from casevac.core import resources
-from casevac.mdp.finite import evaluating as finite
-from casevac.mdp.finite.evaluating import evaluate_finite
+from casevac.mdp.finite import evaluate as finite
+from casevac.mdp.finite.evaluate import evaluate_finite
 from casevac.mdp.finite.state_space import build_space, least_states, size_of
 from support.enumeration import algorithm_1, finite_value, finite_values
 from support.instances import REFERENCE, lone_route, policies, random_scenario
@@ -130,7 +130,7 @@ def test_value_function_gives_every_state_and_an_optimal_action():
 def test_a_huge_model_is_refused_before_anything_is_allocated(casualties):
     chosen = policies(REFERENCE["single-server"].replace(casualties=casualties), "optimal")
     tracemalloc.start()
-    with pytest.raises(casevac.LimitError, match=r"has .*\d.* states.*casevac simulate"):
+    with pytest.raises(casevac.LimitError, match=r"has .*\d.* states.*casevac.simulate"):
         evaluate_finite(chosen)
     allocated = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

@@ -3,7 +3,7 @@ import pytest
 
 import casevac
 from casevac.mdp.unlimited import grid, truncated
-from casevac.mdp.unlimited.evaluating import evaluate_unlimited
+from casevac.mdp.unlimited.evaluate import evaluate_unlimited
 from support.enumeration import unlimited_optimum
 from support.instances import REFERENCE, lone_route, policies, random_scenario
 

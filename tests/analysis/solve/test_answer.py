@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import casevac
-from casevac.mdp.finite.evaluating import finite_traffic
+from casevac.mdp.finite.evaluate import finite_traffic
 from support.enumeration import algorithm_1, step
 from support.instances import REFERENCE, lone_route, policies, random_scenario
 

@@ -12,6 +12,7 @@ from typing import Any
 from ...core.errors import LimitError
 from ...core.parallel import run_in_parallel
 from ...core.resources import check_size, count_text
+from ...core.vocabulary import command
 from ...policies.policy import Policy
 from ...scenarios.scenario import Scenario
 from ..outcome import Evaluation, Traffic
@@ -19,21 +20,22 @@ from .passes import BackwardPass, ForwardPass
 from .state_space import Space, build_space, least_states, size_of
 
 MOST_STATES = 20_000_000_000
-_ALTERNATIVE = "Use `casevac simulate`, which takes an incident of any size."
 _WORTH_THREADS = 30_000  # States, below which starting threads costs more than it saves.
 
 
 def check_finite(scenario: Scenario, policies: int = 1, keep: bool = False) -> int:
     """The number of states. Raises LimitError if the model is too large."""
+    advice = f"Use {command('simulate')}, which takes an incident of any size."
     if (least := least_states(scenario)) > MOST_STATES:
         count = count_text(least)
         raise LimitError(
             f"The finite model has over {count.removeprefix('over ')} states, and the "
-            f"limit is {MOST_STATES:,}. {_ALTERNATIVE}"
+            f"limit is {MOST_STATES:,}.",
+            advice=advice,
         )
     size = size_of(scenario)
     memory = size.table_bytes + 8 * policies * (size.states if keep else 4 * size.largest_layer)
-    check_size("finite model", size.states, MOST_STATES, memory, _ALTERNATIVE)
+    check_size("finite model", size.states, MOST_STATES, memory, advice)
     return size.states
 
 

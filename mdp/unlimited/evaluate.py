@@ -12,9 +12,10 @@ import math
 
 import numpy as np
 
+from ...core import progress
 from ...core.arrays import Floats
 from ...core.errors import InputError, whole
-from ...core.resources import Progress, silent
+from ...core.vocabulary import argument
 from ...policies.decision import decide
 from ...policies.policy import Policy
 from ...policies.view import UNLIMITED, view_of
@@ -28,12 +29,10 @@ _FIRST_LIMIT = 8
 _BEST = ""  # Stands for the optimum among the policies' names.
 
 
-class _Solved:
+class _SolvedAtLimit:
     """The policies and the optimum under one queue limit."""
 
-    def __init__(
-        self, policies: list[Policy], limit: int, before: "_Solved | None", progress: Progress
-    ) -> None:
+    def __init__(self, policies: list[Policy], limit: int, before: "_SolvedAtLimit | None") -> None:
         self.model = model = TruncatedModel(policies[0].scenario, limit)
         self.policies = [policy for policy in policies if not policy.is_optimal]
         self.values: dict[str, Floats] = {}
@@ -42,7 +41,7 @@ class _Solved:
             return model.spread(before.model, before.values[name]) if before else None
 
         for count, policy in enumerate(self.policies):
-            progress(f"Queue limit {limit}", count / (len(self.policies) + 1))
+            progress.report(f"Queue limit {limit}", count / (len(self.policies) + 1))
             self.values[policy.name] = model.values(model.arrivals(policy), guess(policy.name))
         best_so_far = max(self.values.values(), key=lambda v: v[model.start], default=None)
         self.values[_BEST] = model.optimum(guess(_BEST) if before else best_so_far)
@@ -78,9 +77,7 @@ def first_limit(scenario: Scenario) -> int:
     return longest_queue(scenario) + _FIRST_LIMIT
 
 
-def evaluate_unlimited(
-    policies: list[Policy], queue_limit: int | None = None, progress: Progress = silent
-) -> Evaluation:
+def evaluate_unlimited(policies: list[Policy], queue_limit: int | None = None) -> Evaluation:
     """Evaluate policies of one scenario. Raises LimitError, before any work, if it is too large."""
     scenario = policies[0].scenario
     values = {}
@@ -96,9 +93,9 @@ def evaluate_unlimited(
     # PIH-F and PIH-G are often one policy, which is then solved once.
     distinct = {policy.identity: policy for policy in dynamic}
     if queue_limit is None:
-        solved = _grow_until_settled(list(distinct.values()), progress)
+        solved = _grow_until_settled(list(distinct.values()))
     else:
-        solved = _at_limit(list(distinct.values()), whole("queue_limit", queue_limit, 0), progress)
+        solved = _at_limit(list(distinct.values()), whole("queue_limit", queue_limit, 0))
     bound = solved.upper_bound()
     solved.errors[_BEST] = min(solved.errors[_BEST], bound - solved.at_start[_BEST])
     for policy in dynamic:
@@ -132,29 +129,30 @@ def _fixed_rates(policy: Policy) -> Floats:
     return np.asarray((decide(policy, view).ambulances * scenario.travel_rates).sum(axis=0))
 
 
-def _at_limit(policies: list[Policy], limit: int, progress: Progress) -> _Solved:
+def _at_limit(policies: list[Policy], limit: int) -> _SolvedAtLimit:
     scenario = policies[0].scenario
     queue = longest_queue(scenario)
     if limit < queue:
         raise InputError(
-            f"queue_limit: {queue:,} patients are already waiting at one facility. "
-            f"Give {queue:,} or more."
+            f"{queue:,} patients are already waiting at one facility.",
+            key=argument("queue_limit"),
+            advice=f"Give {queue:,} or more.",
         )
     check_grid(scenario, limit)
     half = (limit + queue) // 2
-    before = _Solved(policies, half, None, progress) if half < limit else None
-    solved = _Solved(policies, limit, before, progress)
+    before = _SolvedAtLimit(policies, half, None) if half < limit else None
+    solved = _SolvedAtLimit(policies, limit, before)
     solved.add_hidden_errors()
     return solved
 
 
-def _grow_until_settled(policies: list[Policy], progress: Progress) -> _Solved:
+def _grow_until_settled(policies: list[Policy]) -> _SolvedAtLimit:
     scenario = policies[0].scenario
     queue, room = longest_queue(scenario), _FIRST_LIMIT
     check_grid(scenario, queue + room)
-    solved = _Solved(policies, queue + room // 2, None, progress)
+    solved = _SolvedAtLimit(policies, queue + room // 2, None)
     while True:
-        solved = _Solved(policies, queue + room, solved, progress)
+        solved = _SolvedAtLimit(policies, queue + room, solved)
         room = _next_room(scenario, queue, room)
         if solved.is_settled() or not room:
             solved.add_hidden_errors()
