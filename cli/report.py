@@ -10,7 +10,7 @@ def run(
     evaluate: Evaluate = "auto",
     as_json: Json = False,
 ) -> None:
-    """Write one self-contained HTML page."""
+    """Write the results as one HTML page, with a replay of the incident."""
     check_outputs(output)
     from ..reports.page.report import report
 

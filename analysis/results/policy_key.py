@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ...policies.policy import Policy
 from .tables import Table, label
 
 _IMPROVES = "Policy improvement heuristic (PIH): weighs the trip against the delay to others, "
@@ -47,8 +48,18 @@ def description_of(name: str, ran: str | None = None) -> str:
     return DESCRIPTIONS.get((ran or name).partition(",")[0], _NOT_BUILT_IN)
 
 
+def describe(policy: Policy) -> str:
+    """The same for a policy object. A user's function may share a name with a built-in rule."""
+    return _NOT_BUILT_IN if policy.calls_python else description_of(policy.name, policy.ran)
+
+
 def policy_key(policies: Mapping[str, str | None]) -> Table:
     """A table that explains these policies. Each name maps to what ran in its place, or None."""
-    rows = [[policy_label(name, ran), description_of(name, ran)] for name, ran in policies.items()]
+    return key_table({policy_label(*pair): description_of(*pair) for pair in policies.items()})
+
+
+def key_table(descriptions: Mapping[str, str]) -> Table:
+    """The key as a table, from each label's description."""
+    rows = list(descriptions.items())
     columns = [label("policy"), label("description", "What it does")]
     return Table("policy key", "What the policies' names mean", columns, rows)

@@ -1,11 +1,11 @@
 """One replication as it unfolds: each count as a step function of time, and each vehicle's legs."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Records
+from ...core.arrays import Floats, Ints, Records
 from ...core.errors import LimitError
 from ...core.streams import EVALUATION, stream_key
 from ...policies.view import NOBODY
@@ -13,12 +13,31 @@ from ...scenarios.incident import BEDS
 from ...scenarios.scenario import Scenario
 from ...simulation.simulator import Simulator
 from ...simulation.trace import DRIVES_LOADED, IS_FOUND, TREATS_PATIENT
+from ..results.policy_key import policy_label
 from .result import Simulation
-from .trajectories import worth_ends
+from .trajectories import worth_horizon
 
 MOST_REPLAYED = 20_000  # Casualties and patients.
 
 Steps = list[list[float]]  # Rising times from 0, and the count from each of them on.
+
+
+class _Inputs(NamedTuple):
+    """The numbers that a replication starts from, which its log and trace do not record."""
+
+    casualties: Ints  # By location and class.
+    patients: Ints  # By facility and class.
+    beds: list[dict[float, int]]  # For each facility, its beds from each time on.
+
+
+def _inputs_of(scenario: Scenario) -> _Inputs:
+    """The replay reads the incident's counts and beds here, and nowhere else."""
+    incident = scenario.incident
+    beds = [{0.0: count} for count in incident.beds.tolist()]
+    for entry in incident.timeline:
+        if entry.kind == BEDS:
+            beds[entry.place][entry.time] = entry.number
+    return _Inputs(incident.casualties, incident.patients, beds)
 
 
 def _rounded(numbers: Any) -> list[float]:
@@ -26,49 +45,53 @@ def _rounded(numbers: Any) -> list[float]:
 
 
 def _steps(first: float, end: float, *changes: tuple[Floats, Any]) -> Steps:
-    """From a count at time 0, and pairs of times and what each adds. A NaN time never comes."""
+    """A count that starts at `first`. Each change is some times, and what is added at each.
+
+    A time of NaN stands for an event that never happens.
+    """
     times = np.concatenate([[0.0], *(when for when, _ in changes)])
     adds = np.concatenate([[first], *(np.broadcast_to(by, len(when)) for when, by in changes)])
     kept = times <= end
     times, at = np.unique(_rounded(times[kept]), return_inverse=True)
-    return [times.tolist(), [_plain(n) for n in _rounded(np.bincount(at, adds[kept]).cumsum())]]
+    return [
+        times.tolist(),
+        [_int_if_whole(n) for n in _rounded(np.bincount(at, adds[kept]).cumsum())],
+    ]
 
 
-def _plain(number: float) -> float:
+def _int_if_whole(number: float) -> float:
     return int(number) if number.is_integer() else number
 
 
-def _having(table: Records, **values: int) -> Records:
+def _rows_with(table: Records, **values: int) -> Records:
     return table[np.logical_and.reduce([table[key] == value for key, value in values.items()])]
 
 
-def _beds(s: Scenario, j: int) -> Steps:
-    changes = {e.time: e.number for e in s.incident.timeline if (e.kind, e.place) == (BEDS, j)}
-    times, beds = zip(*sorted(({0.0: int(s.incident.beds[j])} | changes).items()), strict=True)
-    return [list(times), list(beds)]
-
-
 def _counts(s: Scenario, log: Records, trace: Records, end: float) -> dict[str, Any]:
-    incident, classes = s.incident, range(s.incident.class_count)
-    finds, patients = _having(trace, kind=IS_FOUND), _having(trace, kind=TREATS_PATIENT)
+    inputs, classes = _inputs_of(s), range(s.incident.class_count)
+    finds, patients = _rows_with(trace, kind=IS_FOUND), _rows_with(trace, kind=TREATS_PATIENT)
     fetched = log[log["location"] != NOBODY]
 
     def waiting(i: int, k: int) -> Steps | None:
         if s.casualties is None:
             return None
-        found, gone = _having(finds, location=i, triage=k), _having(log, location=i, triage=k)
+        found, gone = _rows_with(finds, location=i, triage=k), _rows_with(log, location=i, triage=k)
         changes = (found["time"], found["people"]), (gone["picked_up"], -1)
-        return _steps(incident.casualties[i, k], end, *changes)
+        return _steps(inputs.casualties[i, k], end, *changes)
 
     def queued(j: int, k: int) -> Steps:
-        came, first = (_having(table, facility=j, triage=k) for table in (log, patients))
+        came, first = (_rows_with(table, facility=j, triage=k) for table in (log, patients))
         changes = (came["arrived"], 1), (came["started"], -1), (first["time"], -1)
-        return _steps(incident.patients[j, k], end, *changes)
+        return _steps(inputs.patients[j, k], end, *changes)
 
     def in_beds(j: int) -> Steps:
-        came, first = (_having(table, facility=j) for table in (log, patients))
+        came, first = (_rows_with(table, facility=j) for table in (log, patients))
         starts, ends = (came["started"], first["time"]), (came["completed"], first["until"])
         return _steps(0, end, (np.concatenate(starts), 1), (np.concatenate(ends), -1))
+
+    def on_the_way(j: int) -> Steps:
+        sent = _rows_with(fetched, facility=j)
+        return _steps(0, end, (sent["picked_up"], 1), (sent["arrived"], -1))
 
     counted = "started" if s.classes or s.counted_at == "start" else "completed"
     wards = range(len(s.facilities))
@@ -76,8 +99,8 @@ def _counts(s: Scenario, log: Records, trace: Records, end: float) -> dict[str, 
         "waiting": [[waiting(i, k) for k in classes] for i in range(len(s.locations))],
         "queued": [[queued(j, k) for k in classes] for j in wards],
         "inBeds": [in_beds(j) for j in wards],
-        "beds": [_beds(s, j) for j in wards],
-        "aboard": _steps(0, end, (fetched["picked_up"], 1), (fetched["arrived"], -1)),
+        "beds": [[sorted(beds), [beds[time] for time in sorted(beds)]] for beds in inputs.beds],
+        "onTheWay": [on_the_way(j) for j in wards],
         "begun": _steps(0, end, (log["started"], 1)),
         "earned": _steps(0, end, (log[counted], log["reward"])),
     }
@@ -96,31 +119,44 @@ def _legs(s: Scenario, trace: Records, end: float) -> list[list[float]]:
     return legs
 
 
+def _last_event(log: Records, trace: Records) -> float:
+    """When the last casualty is found, arrives or gets a bed. Some may never get one."""
+    times = np.concatenate(
+        [_rows_with(trace, kind=IS_FOUND)["time"], log["arrived"], log["started"]]
+    )
+    return float(times[np.isfinite(times)].max(initial=0))
+
+
 def replay_of(simulation: Simulation, names: list[str]) -> dict[str, Any]:
     """The first replication under each of these policies, which is the one that `log` lists."""
     s, key = simulation.scenario, stream_key(simulation.seed, EVALUATION)
     runs = {
         n: Simulator(simulation._policies[n], simulation._conditions).trace(0, key) for n in names
     }
-    last = max(float(np.nanmax(log["started"], initial=0)) for log, _ in runs.values())
-    end = min(last, worth_ends(s) if s.casualties is None else math.inf) or 1.0
-    step = _round_step(end)
+    last = max(_last_event(log, trace) for log, trace in runs.values())
+    end = min(last, worth_horizon(s) if s.casualties is None else math.inf) or 1.0
+    step = round_step(end)
     end = math.ceil(end / step) * step
     people = max((log["arrived"] <= end).sum() for log, _ in runs.values()) + s.patients.sum()
     if people > MOST_REPLAYED:
-        raise LimitError(f"A replay takes up to {MOST_REPLAYED:,} casualties and patients.")
+        raise LimitError(f"A replay can show at most {MOST_REPLAYED:,} casualties and patients.")
     return {
         "end": _rounded([end])[0],
         "step": step,
         "runs": [
-            {"policy": name, "legs": _legs(s, trace, end), **_counts(s, log, trace, end + 1e-9)}
+            {
+                "policy": name,
+                "label": policy_label(name, simulation._policies[name].ran),
+                "legs": _legs(s, trace, end),
+                **_counts(s, log, trace, end + 1e-9),
+            }
             for name, (log, trace) in runs.items()
         ],
     }
 
 
-def _round_step(end: float) -> float:
-    """1, 2 or 5 × a power of ten, which cuts the time into at least 400 steps."""
+def round_step(end: float) -> float:
+    """The longest step of 1, 2 or 5 × a power of ten that fits into `end` at least 400 times."""
     power = math.floor(math.log10(end / 400))
     steps = [float(f"{digit}e{power}") for digit in (1, 2, 5)]
     return max((step for step in steps if step <= end / 400), default=steps[0])

@@ -1,43 +1,90 @@
-"""The numbers behind two figures: queues over time, and switching curves."""
+"""The numbers behind the figures of queues over time and of switching curves."""
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Records
 from ...core.errors import InputError, LimitError
 from ...mdp.unlimited.truncated import TruncatedModel
 from ...models.splitting import reachable_facilities
 from ...policies.assignment import BEATS
 from ...policies.catalogue import built_in
 from ...policies.plans import Plans
+from ...policies.view import NOBODY
 from ...scenarios.scenario import Scenario
 from .result import Simulation
 
-MOST_RUNS, _POINTS = 200, 150
-_LEAST_WORTH = 0.02  # The figure ends when a treatment is worth this share of one at time 0.
-_LONGEST_SHOWN, _ROOM, _MOST_BEDS = 12, 60, 150
+MOST_RUNS = 200  # The replications that are averaged.
+_POINTS = 1500  # Enough to enlarge the first hours, when the vehicles are on the road.
+_LEAST_WORTH = 0.02  # As a share of what a treatment is worth at time 0.
+_SHARE_SHOWN = 0.995  # Of the arrivals and treatments. The last few would stretch the time axis.
+_LONGEST_SHOWN, _QUEUE_LIMIT, _MOST_BEDS = 12, 60, 150
 
 
-def worth_ends(s: Scenario) -> float:
-    """The time from which a treatment is worth next to nothing."""
-    return s.survival.times[-1] if s.survival else -math.log(_LEAST_WORTH) / s.discount_rate
+class FacilityCounts(NamedTuple):
+    """Mean numbers of casualties under one policy, by facility and time."""
+
+    queued: Floats
+    on_the_way: Floats
 
 
-def mean_queues(simulation: Simulation) -> tuple[Floats, dict[str, Floats]]:
-    """Times, and under each policy the mean number of casualties who wait for a bed then."""
-    s, runs, events = simulation.scenario, min(simulation.replications, MOST_RUNS), {}
-    for name in simulation._policies:
-        log = np.concatenate(simulation._logs(name, range(runs)))
-        events[name] = np.sort(log["arrived"]), np.sort(log["started"])
-    last = max(float(np.nanmax(starts, initial=0)) for _, starts in events.values())
-    horizon = worth_ends(s)
-    times = np.linspace(0, min(last, horizon) or horizon, _POINTS)
-    return times, {
-        name: (arrivals.searchsorted(times, "right") - starts.searchsorted(times, "right")) / runs
-        for name, (arrivals, starts) in events.items()
-    }
+class Trajectories(NamedTuple):
+    """The counts under each policy at evenly spaced times, as means of `runs` replications."""
+
+    times: Floats
+    policies: dict[str, FacilityCounts]
+    runs: int
+    is_cut_short: bool  # The times end early, because later treatments are worth almost nothing.
+
+
+def worth_horizon(scenario: Scenario) -> float:
+    """The time from which a treatment is worth almost nothing.
+
+    With triage classes there is no such time: the discount rate is then only a mean over the
+    classes, and the least urgent may be worth treating however long they wait.
+    """
+    if scenario.classes:
+        return math.inf
+    if scenario.survival:
+        return scenario.survival.times[-1]
+    return -math.log(_LEAST_WORTH) / scenario.discount_rate
+
+
+def _settling_time(log: Records) -> float:
+    """When almost everyone who will arrive has arrived, and likewise started treatment."""
+    moments = (times[np.isfinite(times)] for times in (log["arrived"], log["started"]))
+    ends = [np.quantile(times, _SHARE_SHOWN, method="higher") for times in moments if len(times)]
+    return float(max(ends, default=0))
+
+
+def _count_between(log: Records, first: str, last: str, times: Floats, facilities: int) -> Floats:
+    """By facility and time: the casualties who have passed one stage and not yet a later one."""
+    counts = np.zeros((facilities, len(times) + 1))
+    for stage, change in ((first, 1), (last, -1)):
+        # A stage that is never reached has the time NaN, which sorts after every other.
+        np.add.at(counts, (log["facility"], times.searchsorted(log[stage])), change)
+    return counts.cumsum(axis=1)[:, :-1]
+
+
+def trajectories(simulation: Simulation) -> Trajectories:
+    """How many casualties wait for a bed at each facility, and are on the way to it, over time."""
+    s, runs = simulation.scenario, min(simulation.replications, MOST_RUNS)
+    logs = {n: np.concatenate(simulation._logs(n, range(runs))) for n in simulation._policies}
+    # The margin keeps the last arrival off the edge of the figure.
+    settled, horizon = 1.02 * max(map(_settling_time, logs.values())), worth_horizon(s)
+    times, facilities = np.linspace(0, min(settled, horizon) or 1, _POINTS), len(s.facilities)
+
+    def counts(log: Records) -> FacilityCounts:
+        carried = log[log["location"] != NOBODY]
+        return FacilityCounts(
+            _count_between(log, "arrived", "started", times, facilities) / runs,
+            _count_between(carried, "picked_up", "arrived", times, facilities) / runs,
+        )
+
+    return Trajectories(times, {n: counts(log) for n, log in logs.items()}, runs, horizon < settled)
 
 
 def has_switching_curves(scenario: Scenario) -> bool:
@@ -47,15 +94,21 @@ def has_switching_curves(scenario: Scenario) -> bool:
 
 @lru_cache(maxsize=1)
 def switching_points(scenario: Scenario) -> dict[str, Floats]:
-    """By policy, location and x₂: the least x₁ at which facility 2 is preferred, or NaN."""
+    """The fewest patients at the first facility that make a policy choose the second.
+
+    Each policy's array is by location and by the patients at the second facility. NaN means that
+    the policy keeps to the first facility over the whole range searched.
+    """
     if not has_switching_curves(scenario):
         raise InputError("Switching curves need exactly two facilities, both open and reachable.")
     if scenario.beds.max() > _MOST_BEDS:
-        raise LimitError(f"Switching curves take up to {_MOST_BEDS} beds a facility. Give fewer.")
+        raise LimitError(f"Switching curves need each facility to have at most {_MOST_BEDS} beds.")
     s = scenario.pooled_view().replace(casualties=None, patients=0)
-    model, plans = TruncatedModel(s, _ROOM), Plans(s)
-    # Near the queue limit the optimum bends to it, so the curves keep well clear.
-    x = np.indices((s.beds[0] + _ROOM // 2, s.beds[1] + _LONGEST_SHOWN + 1)).transpose(1, 2, 0)
+    model, plans = TruncatedModel(s, _QUEUE_LIMIT), Plans(s)
+    # The queue limit distorts the optimal policy near it, so only states far below it are used.
+    x = np.indices((s.beds[0] + _QUEUE_LIMIT // 2, s.beds[1] + _LONGEST_SHOWN + 1)).transpose(
+        1, 2, 0
+    )
     gains = {"optimal": model.gains(model.optimum())[x @ model.strides]}
     for name in ("pih-g", "myopic"):
         gains[name] = built_in(name, plans).rule(int(x.max()) + 1).tables[0][[0, 1], x]

@@ -6,6 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,8 @@ INK, GREY = "#222222", "#8A8A8A"
 _COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK)
 _DASHES = ("-", "--", "-.", ":")
 _FORMATS = ("png", "svg", "pdf")
-WIDTH = 6.0  # Inches. Narrow enough to read on a phone.
+WIDTH = 6.0  # Inches.
+_LETTERS_PER_INCH, _HANDLE_LETTERS = 15, 7  # In a legend.
 
 
 def line_style(number: int) -> dict[str, Any]:
@@ -70,28 +72,33 @@ def prepared(axes: Axes | None, height: float = 3.4) -> Axes:
 
 
 def legend_below(axes: Axes, columns: int = 3) -> None:
-    """A legend under the axes, where it covers no data."""
+    """A legend under the axes, where it covers no data, in as many of `columns` as fit."""
     from matplotlib.transforms import offset_copy
 
     figure = axes.get_figure(root=True)
+    assert figure is not None
     lowered = offset_copy(axes.transAxes, figure, y=-36, units="points")
     lines: list[Any] = [*axes.lines, *axes.containers, *axes.collections]
     named = [line for line in lines if not str(line.get_label()).startswith("_")]
+    labels = [str(line.get_label()).strip() for line in named]
+    widths = sorted((display_width(text) + _HANDLE_LETTERS for text in labels), reverse=True)
+    room = 0.9 * figure.get_figwidth() * _LETTERS_PER_INCH
+    fitting = sum(width <= room for width in accumulate(widths))
     axes.legend(
         named,
-        [str(line.get_label()).strip() for line in named],
+        labels,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=lowered,
-        ncols=columns,
+        ncols=max(min(columns, fitting), 1),
         frameon=False,
         fontsize=9,
     )
 
 
-def single(draw: Callable[[Axes], object], height: float = 3.8) -> Figure:
+def single(draw: Callable[[Axes], object], height: float = 3.8, width: float = WIDTH) -> Figure:
     """A figure of one drawing, made without pyplot, so that no window opens."""
-    figure = Figure((WIDTH, height), layout="constrained")
+    figure = Figure((width, height), layout="constrained")
     with _any_script():
         draw(figure.add_subplot())
     return figure

@@ -41,7 +41,27 @@ def coordinates(scenario: Scenario) -> tuple[Floats, str] | None:
 
 @legible
 def flows(plan: Plan, ax: Axes | None = None) -> Axes:
-    """A plan's flows of casualties: on a map to scale, or as a diagram without coordinates."""
+    """Draw where a static plan sends casualties, with a wider line for a busier route.
+
+    The drawing is a map to scale if the scenario has coordinates, and otherwise a diagram.
+
+    Parameters
+    ----------
+    plan : Plan
+        A static plan, such as ``solve(...).plans["st-f"]`` or ``compare(...).greedy``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> casevac.plot.flows(casevac.compare("las-vegas").exact).get_xlabel()
+    'km east'
+    """
     s, sites = plan.scenario, len(plan.scenario.locations)
     axes, mapped = prepared(ax, 5), coordinates(s)
     if mapped:
@@ -118,14 +138,35 @@ def drawn_routes(result: "Comparison") -> list[tuple[int, int]]:
 
 @legible
 def comparison(result: "Comparison", ax: Axes | None = None) -> Axes:
-    """Greedy's flows beside the LP's, on up to 20 routes: those that differ most."""
+    """Draw the casualties that the greedy plan and the linear program send on each route.
+
+    If more than 20 routes are in use, the 20 on which the plans differ most are drawn.
+
+    Parameters
+    ----------
+    result : Comparison
+        What `compare` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> axes = casevac.plot.comparison(casevac.compare("greedy-trap"))
+    >>> [bars.get_label() for bars in axes.containers]
+    ['Linear program', 'Greedy']
+    """
     s, routes = result.scenario, drawn_routes(result)
     axes = prepared(ax, 1.4 + 0.4 * len(routes))
     labels = [
-        f"{plain(s.location_names[i], 34, 1)} →\n{plain(s.facility_names[j], 34, 1)}"
+        f"{plain(s.location_names[i], 28, 1)} →\n{plain(s.facility_names[j], 28, 1)}"
         for i, j in routes
     ]
-    plans = {"Exact LP": result.exact.flows, "Greedy": result.greedy.flows}
+    plans = {"Linear program": result.exact.flows, "Greedy": result.greedy.flows}
     _paired_bars(
         axes, labels, {name: np.array([f[r] for r in routes]) for name, f in plans.items()}
     )
@@ -136,7 +177,29 @@ def comparison(result: "Comparison", ax: Axes | None = None) -> Axes:
 
 @legible
 def loads(solution: "Solution", ax: Axes | None = None) -> Axes:
-    """Arrivals as a share of capacity under ST-F and ST-O, at the 20 largest open facilities."""
+    """Draw each facility's arrival rate as a share of the rate at which it can treat.
+
+    There is a bar for the linear program's plan, `st-f`, and one for the optimised static plan,
+    `st-o`. If more than 20 facilities are open, the 20 largest are drawn.
+
+    Parameters
+    ----------
+    solution : Solution
+        What `solve` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> axes = casevac.plot.loads(casevac.solve("by-hand", evaluate="none"))
+    >>> [f"{bar.get_width():.0%}" for bar in axes.containers[0]]
+    ['100%', '75%']
+    """
     s = solution.scenario
     shown = np.sort(np.argsort(-s.capacities, kind="stable")[: min(MOST_BARS, (s.beds > 0).sum())])
     axes = prepared(ax, 1.4 + 0.4 * len(shown))
@@ -144,11 +207,11 @@ def loads(solution: "Solution", ax: Axes | None = None) -> Axes:
         name: solution.plans[name].arrival_rates[shown] / s.capacities[shown]
         for name in ("st-f", "st-o")
     }
-    _paired_bars(axes, [plain(s.facility_names[j]) for j in shown], bars)
+    _paired_bars(axes, [plain(s.facility_names[j], 26) for j in shown], bars)
     axes.axvline(1, color=INK, linewidth=1, linestyle="--", label="Capacity")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.locator_params(axis="x", nbins=5)
-    axes.set_xlabel("Arrivals ÷ capacity")
+    axes.set_xlabel("Arrivals as a share of capacity")
     axes.spines["left"].set_color(GREY)
     legend_below(axes)
     return axes

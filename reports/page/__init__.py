@@ -1,1 +1,1 @@
-"""Self-contained HTML pages: the report, and crews' cards."""
+"""HTML pages that need no network: the report, the printed schedule and the crews' cards."""

@@ -8,7 +8,7 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.schema import RECORDS
 from ...scenarios.survival import SOURCE
 
-_ALIKE = "Casualties are all alike. An ambulance carries one, and queues go in order of arrival."
+_ALIKE = "All casualties are alike. An ambulance carries one, and beds go in order of arrival."
 _UNLISTED = ("latitude", "longitude", "x", "y", "treatment_distribution", "treatment_cv")
 
 
@@ -16,7 +16,14 @@ def _worth(scenario: Scenario) -> str:
     s, unit = scenario, scenario.time_unit
     half_life = math.log(2) / s.discount_rate
     if s.classes:
-        return "Someone treated survives by their class's curve, read when the treatment starts."
+        chance = "their class's survival curve at the time when their treatment starts"
+        if not s.incident.counts_survivors:
+            return (
+                f"A casualty is worth the facility's reward times {chance}. Some rewards are "
+                "above 1, so a value is not a number of people."
+            )
+        scaled = ", times the facility's reward" if (s.incident.rewards != 1).any() else ""
+        return f"A casualty's chance of survival is given by {chance}{scaled}."
     fall = f"halves every {half_life:.3g} {unit}"
     if s.survival:
         points = zip(s.survival.times, s.survival.probabilities, strict=True)
@@ -35,7 +42,7 @@ def _trips(scenario: Scenario) -> str:
         text += " over the distances given" if travel.distances else " between the coordinates"
     if travel.handling_time:
         text += f". Loading and unloading add {travel.handling_time:.3g} {scenario.time_unit}"
-    return f"{text}. The way back takes {'time too' if travel.return_trip else 'no time'}."
+    return f"{text}. The return journey {'is counted' if travel.return_trip else 'takes no time'}."
 
 
 def _text(value: object) -> str | None:
@@ -49,17 +56,19 @@ def _text(value: object) -> str | None:
 
 
 def _incident(scenario: Scenario) -> list[str | Table]:
-    """The sections of a real incident, as the file gives them."""
+    """A table for each section of the scenario's file, such as its classes and vehicles."""
     data, parts = scenario.to_dict(), list[str | Table]()
     parts.append(f"Beds go to the most urgent class waiting. Times are in {scenario.time_unit}.")
     for section in filter(data.get, RECORDS):
-        used = (key for row in data[section] for key, value in row.items() if value)
+        # Elsewhere 0 is a default, but in the timeline it is a time, or a facility that closes.
+        unset = (None,) if section == "timeline" else (None, 0, "", [], {})
+        used = (key for row in data[section] for key, value in row.items() if value not in unset)
         keys = [key for key in dict.fromkeys(used) if key not in _UNLISTED]
         columns = [label(key, key.replace("_", " ").capitalize()) for key in keys]
         rows = [[_text(row.get(key)) for key in keys] for row in data[section]]
         parts.append(Table(f"given {section}", section.capitalize(), columns, rows))
     if any(isinstance(triage.survival, str) for triage in scenario.classes):
-        parts.append(f"The named curves are from {SOURCE}, taken at second hand.")
+        parts.append(f"The named curves are those of {SOURCE}, as quoted by another source.")
     return parts
 
 

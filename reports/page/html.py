@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...analysis.results.tables import Table
 from ...core.output import PathLike, write_text
+from .facility_charts import FacilityCharts
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,14 @@ class Replay:
     caption: str
 
 
-Part = str | Table | Picture | Replay
+@dataclass(frozen=True)
+class Contents:
+    """A list of links to the page's chapters."""
+
+    title: str = "Contents"
+
+
+Part = str | Table | Picture | Replay | FacilityCharts | Contents
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,11 @@ class Chapter:
     parts: Sequence[Part]
     style: str = ""
 
+    @property
+    def anchor(self) -> str:
+        """The id that a link to this chapter uses."""
+        return "-".join(re.findall(r"\w+", self.heading.lower().replace("'", "")))
+
 
 def write_page(path: PathLike, title: str, chapters: Sequence[Chapter]) -> None:
     """Write the page. Text is escaped here, and tables and pictures escape their own."""
@@ -48,9 +62,10 @@ def write_page(path: PathLike, title: str, chapters: Sequence[Chapter]) -> None:
         loader=FileSystemLoader(folder), autoescape=True, undefined=StrictUndefined
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.filters["kind"] = lambda part: type(part).__name__
     if any(isinstance(part, Replay) for chapter in chapters for part in chapter.parts):
         script = (folder / "replay.js").read_text("utf-8")
-    # The page's policy lets this script run, and no other.
+    # The page's content security policy lets this script run, and no other.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     page = templates.get_template("page.html")
     write_text(path, page.render(title=title, chapters=chapters, script=script, digest=digest))

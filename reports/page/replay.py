@@ -4,21 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.simulate.replay import replay_of
+from ...analysis.results.policy_key import describe
+from ...analysis.simulate.replay import replay_of, round_step
 from ...analysis.simulate.result import Simulation
 from ...core.arrays import Floats
+from ...scenarios.quantities import convert
 from ...scenarios.scenario import Scenario
 from ..figures.drawing import class_style
 from ..figures.plans import coordinates
 from .html import Replay
 
 _WIDTH, _MARGIN = 400, 30
-_LOWEST, _HIGHEST = 170, 400
+_LOWEST, _HIGHEST = 220, 400
 
 
 def _spread(points: Floats, height: float) -> Floats:
     """Nudge the places apart, so that neighbours' marks do not hide each other."""
-    gap = min(40, 0.62 * (_WIDTH * height / len(points)) ** 0.5)
+    gap = min(72, 0.7 * (_WIDTH * height / len(points)) ** 0.5)
     points = points + 0.01 * np.random.default_rng(0).standard_normal(points.shape)
     for _ in range(80 if len(points) <= 300 else 0):
         offsets = points[:, None] - points
@@ -35,12 +37,18 @@ def _layout(s: Scenario) -> tuple[Floats, float, str]:
         height = float(np.clip(44 * max(counts), _LOWEST, 1500))
         rows = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
         points = np.column_stack([np.repeat([0.25, 0.7], counts) * _WIDTH, rows * height])
-        return points, height, "With no coordinates, this is not a map."
+        return points, height, "The scenario has no coordinates, so the places are only listed."
     points = (mapped[0] - (mapped[0].max(axis=0) + mapped[0].min(axis=0)) / 2) * [1, -1]
     scale = (_WIDTH - 2 * _MARGIN) / (float(np.ptp(points, axis=0).max()) or 1)
     height = float(np.clip(np.ptp(points[:, 1]) * scale + 2 * _MARGIN, _LOWEST, _HIGHEST))
     points = _spread(points * scale + [_WIDTH / 2, height / 2], height)
-    return points, height, "North is up. Close places are moved apart, and trips drawn straight."
+    kind = "North is up. Places that lie close together are moved apart, and trips drawn straight."
+    return points, height, kind
+
+
+def _button_step(minutes: float) -> float:
+    """The minutes that a step button moves: one, unless the run is very short or very long."""
+    return 1 if 30 <= minutes <= 48 * 60 else round_step(minutes)
 
 
 def replay(simulation: Simulation, names: list[str]) -> Replay:
@@ -48,8 +56,12 @@ def replay(simulation: Simulation, names: list[str]) -> Replay:
     s, (points, height, kind_of_map) = simulation.scenario, _layout(simulation.scenario)
     incident, classes = s.incident, s.class_names or ("casualties",)
     flying = {vehicle.name for vehicle in s.vehicles if vehicle.speed}
-    data: dict[str, Any] = replay_of(simulation, names) | {
-        "minutesInUnit": 60 if s.time_unit == "hours" else 1,
+    run_data, minutes = replay_of(simulation, names), convert(1, s.time_unit, "minutes")
+    data: dict[str, Any] = run_data | {
+        "minutesInUnit": minutes,
+        "buttonMinutes": _button_step(run_data["end"] * minutes),
+        "descriptions": {n: describe(simulation._policies[n]) for n in names},
+        "valueName": "Survivors" if incident.counts_survivors else "Value",
         "size": [_WIDTH, round(height)],
         "points": points.round(1).tolist(),
         "sites": list(s.location_names),
@@ -61,7 +73,9 @@ def replay(simulation: Simulation, names: list[str]) -> Replay:
         "kinds": [{"name": kind.name, "flies": kind.name in flying} for kind in incident.kinds],
     }
     caption = (
-        f"One simulated run, on the same random numbers for both. {kind_of_map} A single run can "
-        "differ much from the averages."
+        "Both policies face the same simulated run, with the same random numbers. One run can be "
+        f"far from the average. {kind_of_map} Vehicles that are close together on a route share "
+        "one mark, which shows how many they are and the most urgent load among them. The small "
+        "chart under each facility's name is its queue over the whole run, all on one scale."
     )
     return Replay(data, caption)

@@ -1,4 +1,4 @@
-"""`report`: a scenario's whole answer on one page."""
+"""`report`: all the results for a scenario on one HTML page."""
 
 import warnings
 from collections.abc import Callable
@@ -12,13 +12,14 @@ from ...analysis.compare import Comparison, compare
 from ...analysis.coverage import FOLDED_RETURN
 from ...analysis.methods import check_simulation_is_quick
 from ...analysis.results.plan_tables import facilities_table, fleets_table, routes_table
+from ...analysis.results.policy_key import DESCRIPTIONS, describe, key_table, policy_label
 from ...analysis.results.result import DISCLAIMER, summary, warnings_of
 from ...analysis.schedule.additions import additions_for_a_dispatcher, check_additions
 from ...analysis.schedule.schedule import made_schedule
 from ...analysis.sensitivity import sensitivity
 from ...analysis.simulate.result import Simulation
 from ...analysis.simulate.simulate import bound_if_it_holds, default_replications, simulate_policies
-from ...analysis.simulate.trajectories import MOST_RUNS, has_switching_curves
+from ...analysis.simulate.trajectories import MOST_RUNS, has_switching_curves, trajectories
 from ...analysis.solve.solve import Solution, solve
 from ...core.errors import InputError, LimitError, SolverError
 from ...core.output import PathLike, check_writable
@@ -29,14 +30,21 @@ from ..figures import plot
 from ..figures.drawing import inline_svg, single
 from ..figures.fonts import MissingFontWarning, font_advice
 from ..figures.plans import MOST_BARS, coordinates, drawn_routes
+from ..figures.policies import draw_queues
 from .assumptions import assumptions
-from .html import Chapter, Part, Picture, write_page
+from .facility_charts import facility_charts
+from .html import Chapter, Contents, Part, Picture, write_page
 from .replay import replay
 
 Parts = list[Part]
 
-_QUEUE_POLICIES = ("nearest", "shortest-wait", "pih-g", "lookahead")
+_QUEUE_POLICIES = ("nearest", "shortest-wait", "soonest-bed", "pih-g", "lookahead")
 _MOST_SWITCHING_FIGURES = 4
+_FIGURE_WIDTH = 5.0  # Inches. A wider figure's text would shrink too far on a phone.
+_POOLED = (
+    " This uses the pooled view, which averages the incident into one class of casualty and one "
+    "kind of ambulance."
+)
 _SOURCE = (
     "Made by casevac, after Mills, Argon and Ziya (2018), Dynamic Distribution of Patients to "
     "Medical Facilities in the Aftermath of a Disaster, Operations Research 66(3), 716–732."
@@ -44,44 +52,60 @@ _SOURCE = (
 
 
 class _Page:
-    """The chapters, each from the same solution."""
+    """The report's chapters. Each public method gives the parts of one."""
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self.scenario = solution, solution.scenario
         self.comparison: Comparison = compare(self.scenario)
         self._numbers = count(1)
+        self._labelled = list(solution._valuation.policies.values())  # For the key.
 
-    def _picture(self, draw: Callable[[Axes], object], height: float, caption: str) -> Picture:
+    def _picture(
+        self,
+        draw: Callable[[Axes], object],
+        height: float,
+        caption: str,
+        width: float = _FIGURE_WIDTH,
+    ) -> Picture:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", MissingFontWarning)  # The page has its own.
-            return Picture(inline_svg(single(draw, height), f"f{next(self._numbers)}"), caption)
+            warnings.simplefilter("ignore", MissingFontWarning)  # The page has its own warning.
+            figure = single(draw, height, width)
+            return Picture(inline_svg(figure, f"f{next(self._numbers)}"), caption)
 
     def plan(self) -> Parts:
         s, plans = self.scenario, self.solution.plans
         is_map = coordinates(s) is not None
         rows = min(max(s.travel_rates.shape), 40)
-        height = (5 if rows < 8 else 6.5) if is_map else 1.6 + 0.32 * rows
-        caption = "The linear program's flows. A line's width is in proportion to its casualties. "
-        caption += "The map is to scale." if is_map else "With no coordinates, this is not a map."
-        caption += " These are the flows of the pooled view." if s._is_pooled else ""
-        picture = self._picture(partial(plot.flows, plans["st-f"]), height, caption)
+        height = (7 if rows > 12 else 5) if is_map else 1.6 + 0.32 * rows
+        caption = (
+            "Where the linear program sends casualties. A line's width is in proportion to the "
+            "casualties on its route. "
+        )
+        caption += "The map is to scale." if is_map else "The scenario has no coordinates to map."
+        caption += _POOLED if s._is_pooled else ""
+        width = 6.5 if is_map and rows > 12 else _FIGURE_WIDTH  # Many names need the room.
+        picture = self._picture(partial(plot.flows, plans["st-f"]), height, caption, width)
         return [picture, routes_table(plans), self.solution._plans_table()]
 
     def greedy(self) -> Parts:
         result, routes = self.comparison, len(drawn_routes(self.comparison))
-        caption = "Flows on the routes " + (
-            "that differ most." if routes == MOST_BARS else "in use."
+        which = (
+            f"the {routes} routes where they differ most" if routes == MOST_BARS else "each route"
         )
-        caption += "" if result.gap else " Plans can differ and still be equally good."
+        caption = f"The casualties that the linear program and the greedy rule send on {which}."
+        caption += "" if result.gap else " Two plans can differ and still be equally good."
         picture = self._picture(partial(plot.comparison, result), 1.4 + 0.4 * routes, caption)
         return [result._verdict(), picture, *([result._losses()] if result.gap else [])]
 
     def loads(self) -> Parts:
         solution, bars = self.solution, min(len(self.scenario.facilities), MOST_BARS)
         caption = (
-            "The linear program (st-f) never exceeds a facility's capacity. The best static plan "
-            "(st-o) may, because a queue keeps the beds busy."
+            "How fast casualties arrive at each facility, as a share of how fast it can treat "
+            "them. The linear program (st-f) never exceeds 100%. The optimised static plan (st-o) "
+            "may, because a queue keeps the beds busy."
         )
+        if (self.scenario.beds > 0).sum() > MOST_BARS:
+            caption += f" Only the {MOST_BARS} largest facilities are drawn."
         return [
             self._picture(partial(plot.loads, solution), 1.4 + 0.4 * bars, caption),
             facilities_table(solution.plans, solution._prices),
@@ -90,32 +114,41 @@ class _Page:
         ]
 
     def policies(self, bounded: Simulation | None) -> Parts:
-        valuation = self.solution._valuation
+        valuation, answer = self.solution._valuation, self.solution._answer
         if not valuation.names:
             return list(valuation.sections())
         draw = partial(plot.policies, bounded or self.solution)
-        picture = self._picture(draw, 1.3 + 0.27 * len(valuation.names), "Longer is better.")
+        caption = "What each policy achieves. A longer bar is better."
+        picture = self._picture(draw, 1.7 + 0.3 * len(valuation.names), caption)
         parts: Parts = [picture, *replace(valuation, simulation=bounded).sections()]
-        if bounded and self.scenario._is_pooled:
-            best = max(bounded.values, key=lambda name: bounded.values[name])
-            shown = {name: run for name, run in bounded._runs.items() if name in (best, "nearest")}
+        if bounded and answer and self.scenario._is_pooled:
+            shown = {n: run for n, run in bounded._runs.items() if n in (answer.policy, "nearest")}
             few = replace(bounded, _runs=shown)
             parts += [few._class_table()] if self.scenario.classes else []
             parts += [*few._place_tables(), few._vehicle_table()]
         return parts
 
-    def _compared(self) -> list[str]:
-        """The two policies to replay: the answer, and `nearest` or else a good dispatcher."""
+    def key(self) -> Parts:
+        """Call this after `replay`, so that it covers the policies that were simulated there."""
+        names = [*MAKERS, "schedule"]
+        descriptions = {name: text for name, text in DESCRIPTIONS.items() if name in names}
+        descriptions |= {policy_label(p.name, p.ran): describe(p) for p in self._labelled}
+        return [key_table(descriptions)]
+
+    @property
+    def _featured(self) -> str:
+        """The policy that is replayed: the recommended one, if the simulator can follow it."""
         answer = self.solution._answer
         is_simulated = answer and not answer.valuation.policies[answer.policy].is_optimal
-        best = answer.policy if answer and is_simulated else "lookahead"
-        return [best, "soonest-bed" if best == "nearest" else "nearest"]
+        return answer.policy if answer and is_simulated else "lookahead"
 
     @cached_property
     def _simulation(self) -> Simulation:
-        """Of the policies whose queues are drawn, and of those that are replayed."""
+        """A simulation of the policies that are replayed, or whose queues are drawn."""
         valuation, plans = self.solution._valuation, self.solution._solved
-        names = list(dict.fromkeys([*_QUEUE_POLICIES, *self._compared()]))
+        evaluated = [name for name in _QUEUE_POLICIES if name in valuation.names]
+        baselines = ["nearest", *(["soonest-bed"] if self._featured == "nearest" else [])]
+        names = list(dict.fromkeys([self._featured, *baselines, *evaluated]))
         if valuation.simulation and set(names) <= set(valuation.names):
             return replace(
                 valuation.simulation, _policies={n: valuation.policies[n] for n in names}
@@ -124,7 +157,15 @@ class _Page:
         own = {n: p for n, p in valuation.policies.items() if n not in MAKERS or not p.ran}
         policies = [own.get(name) or built_in(name, plans) for name in names]
         runs = min(default_replications(self.scenario), MOST_RUNS)
-        return simulate_policies(policies, plans, runs, 0)
+        simulation = simulate_policies(policies, plans, runs, 0)
+        self._labelled += simulation._policies.values()
+        return simulation
+
+    def _compared(self) -> list[str]:
+        """The featured policy, and the first of the others that is not the same rule."""
+        featured, *others = self._simulation._policies.values()
+        different = [policy for policy in others if policy.name != featured.ran]
+        return [featured.name, (different or others)[0].name]
 
     def replay(self) -> Parts:
         return [replay(self._simulation, self._compared())]
@@ -144,13 +185,23 @@ class _Page:
         return [additions_for_a_dispatcher(self.scenario, default_replications(self.scenario))]
 
     def queues(self) -> Parts:
-        simulation = self._simulation
-        caption = (
-            "Casualties waiting for a bed, at all facilities together: the mean of "
-            f"{min(simulation.replications, MOST_RUNS)} simulated runs."
-        )
-        caption = " ".join([caption, *simulation.notes])
-        return [self._picture(partial(plot.queues, simulation), 3.6, caption)]
+        s, simulation = self.scenario, self._simulation
+        counts = trajectories(simulation)
+        basis = f"Each line is the mean of {counts.runs} simulated runs."
+        if s.incident.walk_ins.any():
+            basis += " Those who walk in are counted in the queues."
+        if s.patients.any():
+            basis += " Patients who were there before the incident are not counted."
+        if counts.is_cut_short:
+            basis += " The time axis ends when a treatment is worth almost nothing."
+        caption = f"Casualties waiting for a bed, at all facilities together. {basis}"
+        # The notes of the evaluation's own simulation are already given with its values.
+        notes = [note for note in simulation.notes if note not in self.solution._valuation.notes]
+        draw = partial(draw_queues, simulation, counts, None)
+        return [
+            self._picture(draw, 3.6, " ".join([caption, *notes])),
+            facility_charts(simulation, counts, self._compared(), basis),
+        ]
 
     def switching(self) -> Parts:
         s = self.scenario
@@ -159,12 +210,16 @@ class _Page:
         ]
         first, second = s.facility_names
         caption = (
-            f"Below its line a policy sends to {first}; on or above it, to {second}. Where a line "
-            "is missing, the switch is off the chart. Casualties are taken as unlimited."
+            f"Below its line, a policy sends the next casualty to {first}. On or above it, the "
+            f"policy sends to {second}. Where a line is missing, the policy keeps to {first}. The "
+            "shading follows the optimal policy. The lines come from the exact model with "
+            "unlimited casualties."
         )
-        caption += " This is the pooled view." if s._is_pooled else ""
+        caption += _POOLED if s._is_pooled else ""
+        if len(names) > _MOST_SWITCHING_FIGURES:
+            caption += f" Only the first {_MOST_SWITCHING_FIGURES} locations are drawn."
         return [
-            self._picture(partial(plot.switching, s, name), 3.8, caption)
+            self._picture(partial(plot.switching, s, name), 4.4, caption)
             for name in names[:_MOST_SWITCHING_FIGURES]
         ]
 
@@ -189,16 +244,16 @@ def _with_bound(simulation: Simulation | None, notes: list[str]) -> Simulation |
 
 
 def _how_good(solution: Solution, bounded: Simulation | None) -> list[str]:
-    """The answer beside the upper bound, or else the optimum."""
+    """How close the recommended policy comes to the upper bound, or else to the optimum."""
     ceiling = bounded.upper_bound if bounded else solution._valuation.optimum
     if not (solution._answer and ceiling):
         return []
-    reached = f"It reaches {solution.values[solution._answer.policy] / ceiling:.1%} of "
+    reached = f"This policy reaches {solution.values[solution._answer.policy] / ceiling:.1%} of "
     if bounded:
-        return [f"{reached}a bound that no policy can exceed."]
+        return [f"{reached}an upper bound that no policy can exceed."]
     if solution.scenario.travel.return_trip:
         return [f"{reached}the exact model's optimum. {FOLDED_RETURN}"]
-    return [f"{reached}the best possible."]
+    return [f"{reached}the best possible value."]
 
 
 def report(
@@ -208,7 +263,34 @@ def report(
     policies: Choices | None = None,
     evaluate: str = "auto",
 ) -> Solution:
-    """Write one self-contained HTML page, and return the solution that it shows."""
+    """Solve a scenario, and write the results as one HTML page that needs no network.
+
+    The page has the recommendation, a replay of one simulated run, a schedule, each facility's
+    queue over time, and the plans behind them. A chapter that is too large to compute is left out,
+    and the page says why.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    path : path or str
+        The file to write. An existing file is replaced.
+    policies : str, list or dict, optional
+        The policies to evaluate, as for `solve`. The default is all the built-in ones.
+    evaluate : {"auto", "unlimited", "finite", "simulate", "none"}, default "auto"
+        How the policies are evaluated, as for `solve`.
+
+    Returns
+    -------
+    Solution
+        The solution that the page shows.
+
+    Examples
+    --------
+    >>> solution = casevac.report("by-hand", "report.html", policies="nearest,pih-g")
+    >>> list(solution.values)
+    ['nearest', 'pih-g']
+    """
     check_writable(path)
     solution = solve(scenario, policies=policies, evaluate=evaluate)
     page, s, notes = _Page(solution), solution.scenario, warnings_of(solution.scenario)
@@ -218,17 +300,19 @@ def report(
     chapters = [
         Chapter("", [*solution._opening(), *_how_good(solution, bounded)], "finding"),
         Chapter("", [f"Warning: {note}" for note in notes], "warnings"),
-        Chapter("", [summary(s)]),
+        Chapter("", [summary(s), Contents()]),
         Chapter("One run, replayed", _within_limits(page.replay)),
         Chapter("The schedule", _within_limits(page.schedule)),
         Chapter("One more bed or vehicle", _within_limits(page.additions)),
-        Chapter("The policies", page.policies(bounded)),
         Chapter("Queues over time", _within_limits(page.queues)),
+        Chapter("Key to the policies", page.key(), "glossary"),
+        Chapter("The policies compared", page.policies(bounded)),
         Chapter("The linear program's plan", page.plan()),
-        Chapter("Greedy beside exact", page.greedy()),
+        Chapter("The greedy plan against the linear program", page.greedy()),
         Chapter("Loads and shadow prices", page.loads()),
         Chapter(
-            "When to switch", _within_limits(page.switching) if has_switching_curves(s) else []
+            "When to switch facility",
+            _within_limits(page.switching) if has_switching_curves(s) else [],
         ),
         Chapter("Assumptions", [*assumptions(s), DISCLAIMER, _SOURCE]),
     ]

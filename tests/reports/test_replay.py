@@ -1,10 +1,15 @@
 """The replay in a browser, against the same run's log."""
 
+from collections import Counter
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 import casevac
 from casevac.analysis.simulate.replay import replay_of
+from casevac.reports.page.html import Chapter, write_page
+from casevac.reports.page.replay import replay
 from support.browser import opened
 from support.instances import lone_route
 
@@ -38,9 +43,12 @@ INCIDENT = casevac.Scenario(
 
 
 @pytest.fixture
-def path(tmp_path):
-    casevac.report(INCIDENT, tmp_path / "report.html", policies=POLICIES)
-    return tmp_path / "report.html"
+def path(tmp_path_factory):
+    """One report serves every test here."""
+    path = tmp_path_factory.getbasetemp() / "replayed incident.html"
+    if not path.exists():
+        casevac.report(INCIDENT, path, policies=POLICIES)
+    return path
 
 
 def cells(panel, table):
@@ -65,15 +73,26 @@ def check_panel(panel, log, time):
         for i in INCIDENT.location_names
     ]
     assert cells(panel, "wards") == [
-        [f"{(in_beds['facility'] == j).sum()} / {beds}"]
+        [
+            str((aboard["facility"] == j).sum()),
+            str(aboard[aboard["facility"] == j]["ambulance"].nunique()),
+            f"{(in_beds['facility'] == j).sum()} / {beds}",
+        ]
         + [count(queued, "facility", j, k) for k in INCIDENT.class_names]
         for j, beds in zip(INCIDENT.facility_names, (2, 4 if time < 40 else 1), strict=True)
     ]
     begun = log[log["treatment_started"] <= time]
     totals = len(waiting), len(aboard), len(queued), len(begun), f"{begun['reward'].sum():.1f}"
     assert panel.locator("dd").all_inner_texts() == list(map(str, totals))
-    loads = [int(v.get_attribute("data-load")) for v in panel.locator(".vehicle").all()]
-    assert sorted(filter(None, loads)) == sorted(aboard.groupby("ambulance").size())
+    places = [*INCIDENT.location_names, *INCIDENT.facility_names]
+    vehicles, people = Counter(), Counter()
+    for mark in panel.locator(".vehicle").all():
+        route = tuple(places[int(place)] for place in mark.get_attribute("data-route").split())
+        if load := int(mark.get_attribute("data-load")):
+            vehicles[route] += int("".join(mark.locator(".count").all_text_contents()) or 1)
+            people[route] += load
+    on_routes = aboard.groupby(["location", "facility"])["ambulance"]
+    assert (vehicles, people) == (on_routes.nunique().to_dict(), on_routes.size().to_dict())
 
 
 def test_the_counts_are_those_of_the_log_wherever_the_slider_is(browser, path):
@@ -85,6 +104,50 @@ def test_the_counts_are_those_of_the_log_wherever_the_slider_is(browser, path):
         for panel in panels:
             check_panel(panel, simulation.log(panel.get_attribute("data-policy")), float(time))
     assert page.events == []
+
+
+def test_the_step_buttons_and_the_time_field_reach_any_minute(browser, path):
+    page, simulation = opened(browser, path, 390), casevac.simulate(INCIDENT, policies=POLICIES)
+    field, panel = page.locator("#minute"), page.locator("[data-policy=nearest]")
+    field.fill("39.25")
+    check_panel(panel, simulation.log("nearest"), 39.25)
+    page.click("#forward")
+    assert (field.input_value(), page.inner_text("#clock")) == ("40", "40 min")
+    check_panel(panel, simulation.log("nearest"), 40)
+    page.click("#back")
+    assert (field.input_value(), page.input_value("#time")) == ("39", "39")
+    end = float(page.get_attribute("#time", "max"))
+    for typed, shown in (("", 39), ("-5", 0), ("1e9", end)):
+        field.fill(typed)
+        field.press("Enter")
+        assert float(field.input_value()) == shown
+    assert page.events == []
+
+
+def test_vehicles_that_travel_together_can_be_counted(browser, tmp_path):
+    keys = {"distribution": "fixed", "time_unit": "hours", "ambulances": 12, "casualties": 24}
+    s = lone_route(times=[[1]], return_trip=True, **keys)
+    simulation = casevac.simulate(s, policies="nearest", replications=2)
+    write_page(tmp_path / "page.html", "", [Chapter("", [replay(simulation, ["nearest"])])])
+    page = opened(browser, tmp_path / "page.html", 390)
+    for minute, route in (("0", "0 1"), ("59", "0 1"), ("61", "1 0")):
+        page.fill("#minute", minute)
+        assert page.get_attribute(".vehicle", "data-route") == route
+        assert page.locator(".vehicle .count").all_text_contents() == ["12"]
+        marks = [
+            mark.bounding_box() for mark in page.locator(".map :is(.plate, .site, .ward)").all()
+        ]
+        for a, b in combinations(sorted(marks, key=lambda box: box["x"]), 2):
+            assert a["x"] + a["width"] <= b["x"] + 1
+
+
+def test_the_replay_goes_on_until_the_last_arrival_even_if_no_bed_is_left():
+    timeline = [{"time": 1.5, "facility": "Ward", "beds": 0}]
+    facilities = [{"name": "Ward", "beds": 1, "service_rate": 1}]
+    s = lone_route(casualties=2, distribution="fixed", facilities=facilities, timeline=timeline)
+    assert (
+        replay_of(casevac.simulate(s, policies="nearest", replications=2), ["nearest"])["end"] == 2
+    )
 
 
 def test_it_works_by_keyboard_on_a_phone_keeps_names_as_text_and_prints(browser, path):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -5,8 +6,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import casevac
-from casevac.analysis.simulate.trajectories import mean_queues, switching_points
-from casevac.reports.page.cards import write_cards
+from casevac.analysis.results.policy_key import DESCRIPTIONS
+from casevac.analysis.simulate.trajectories import switching_points, trajectories
+from casevac.policies.policy import MAKERS
+from casevac.reports.page.assumptions import assumptions
+from casevac.reports.page.facility_charts import facility_charts
+from casevac.reports.page.replay import replay
 from support.browser import opened
 from support.instances import REFERENCE, lone_route
 
@@ -56,17 +61,19 @@ def test_the_report_in_a_browser(browser, size, figures, tmp_path):
         assert page.locator("h1").inner_text() == HOSTILE
         assert HOSTILE in page.locator("td").all_inner_texts()
         assert page.locator("script").count() == 2  # The replay, and its data.
-        assert HOSTILE in page.locator("svg text").all_text_contents()
+        assert HOSTILE in " ".join(page.locator("[role=img] text").all_text_contents())  # Wrapped.
         assert page.locator("[role=img] > svg").count() == figures
         for svg in page.locator("[role=img] > svg").all():
             assert not any(overlap(a, b) for a, b in combinations(svg.evaluate(TEXT_BOXES), 2))
-
-
-def test_cards_print_one_to_a_sheet(browser, tmp_path):
-    write_cards(casevac.cards(city(3, 2)), tmp_path / "cards.html")
-    page = opened(browser, tmp_path / "cards.html", 800)
-    assert HOSTILE in page.locator("th").all_inner_texts()
-    assert page.pdf().count(b"/Type /Page\n") == 3
+        links = [(a.inner_text(), a.get_attribute("href")) for a in page.locator("nav a").all()]
+        assert [text for text, _ in links] == page.locator("h2").all_inner_texts()
+        assert all(page.locator(target).inner_text() == text for text, target in links)
+        assert set(MAKERS) <= set(page.locator(".glossary td:first-child").all_inner_texts())
+        names = page.locator(".facility-charts tbody th").all_inner_texts()
+        assert names == list(city(*size).facility_names)
+        charts = page.locator(".facility-charts .chart").all()
+        assert len(charts) == 2 * size[1]
+        assert charts[-1].bounding_box()["width"] > 150
 
 
 @pytest.mark.parametrize("change", [{"beds": 0}, {"casualties": 0}, {"casualties": None}])
@@ -116,13 +123,108 @@ def test_myopic_switches_where_its_closed_form_says():
         assert point == np.floor(crossing) + 1
 
 
-def test_queue_over_time_on_a_fixed_timeline():
-    scenario = lone_route(
-        casualties=2,
-        treatment_time=3,
-        discount_rate=0.1,
-        distribution="fixed",
-        treatment_distribution="fixed",
-    )
-    times, waiting = mean_queues(casevac.simulate(scenario, policies="nearest", replications=2))
-    assert waiting["nearest"].tolist() == ((times >= 2) & (times < 4)).tolist()
+FIXED = {"distribution": "fixed", "treatment_distribution": "fixed"}
+
+
+def triaged(reward=1, **changes):
+    """Three reds whose chances halve in a minute, and six greens who queue for ten hours."""
+    keys = {
+        "time_unit": "minutes",
+        "classes": [
+            {"name": "red", "survival": {"half_life": 1}, "treatment_time": 1},
+            {"name": "green", "survival": 0.9, "treatment_time": 120},
+        ],
+        "locations": [{"name": "Scene", "casualties": {"red": 3, "green": 6}}],
+        "facilities": [
+            {"name": "Far", "beds": 3, "accepts": ["red"], "treatment_distribution": "fixed"},
+            {
+                "name": "Clinic",
+                "beds": 1,
+                "accepts": ["green"],
+                "reward": reward,
+                "treatment_distribution": "fixed",
+            },
+        ],
+        "vehicles": [{"name": "Van", "count": 2, "carries": {"red": 3, "green": 6}}],
+        "travel": {"times": [[30, 10]], "distribution": "fixed"},
+    }
+    return casevac.Scenario(**keys | changes)
+
+
+def test_queue_and_casualties_on_the_way_on_a_fixed_timeline():
+    scenario = lone_route(casualties=2, treatment_time=3, discount_rate=0.1, **FIXED)
+    times, counts, *_ = trajectories(casevac.simulate(scenario, policies="nearest", replications=2))
+    assert counts["nearest"].queued.tolist() == [((times >= 2) & (times < 4)).tolist()]
+    assert counts["nearest"].on_the_way.tolist() == [(times < 2).tolist()]
+
+
+def test_a_triaged_incident_is_drawn_until_its_least_urgent_are_treated():
+    walk_in = {"time": 5, "facility": "Far", "class": "red", "walk_ins": 1}
+    simulation = casevac.simulate(triaged(timeline=[walk_in]), policies="nearest", replications=2)
+    counts = trajectories(simulation)
+    times, (queued, on_the_way) = counts.times, counts.policies["nearest"]
+    greens = np.where(times < 10, 0, np.maximum(5 - (times - 10) // 120, 0))
+    assert 610 < times[-1] < 650
+    assert queued.tolist() == [[0] * len(times), greens.tolist()]
+    assert on_the_way.tolist() == [(3 * (times < 30)).tolist(), (6 * (times < 10)).tolist()]
+    columns = facility_charts(simulation, counts, ["nearest"], "").columns
+    assert [[line.peak for (line,) in c.lines] for c in columns] == [["0.0", "5.0"], ["3.0", "6.0"]]
+    assert list(columns[1].ticks) == ["0", "10", "20", "30"]
+    axes = casevac.plot.queues(simulation, Figure().subplots(), facility="Far")
+    assert (axes.get_title(), max(axes.lines[0].get_ydata())) == ("Far", 0)
+
+
+def test_every_built_in_policy_is_described():
+    assert set(MAKERS) <= set(DESCRIPTIONS)
+
+
+def legend_of(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_figures_say_when_another_policy_ran():
+    label = "lookahead (pih-o ran in its place)"  # As it does when the casualties are unlimited.
+    keys = {"policies": "lookahead", "evaluate": "unlimited"}
+    scenario = lone_route(casualties=None)
+    bars = casevac.plot.policies(casevac.solve(scenario, **keys), Figure().subplots())
+    assert [" ".join(tick.get_text().split()) for tick in bars.get_yticklabels()] == [label]
+    swept = casevac.plot.sweep(casevac.sweep(scenario, "beds", [1, 2], **keys), Figure().subplots())
+    assert label in legend_of(swept)
+    assert swept.collections[-1].get_offsets()[:, 0].tolist() == [1, 2]
+    simulation = casevac.simulate(scenario, policies="pih-o", replications=2)
+    (policy,) = simulation._policies.values()
+    simulation = replace(simulation, _policies={"lookahead": replace(policy, ran="pih-o")})
+    assert legend_of(casevac.plot.queues(simulation, Figure().subplots())) == [label]
+    charts = facility_charts(simulation, trajectories(simulation), ["lookahead"], "")
+    assert charts.labels == [label]
+    assert replay(simulation, ["lookahead"]).data["runs"][0]["label"] == label
+
+
+@pytest.mark.parametrize(("reward", "is_survivors"), [(1, True), (2, False)])
+def test_a_value_is_called_survivors_only_if_no_reward_is_above_1(reward, is_survivors):
+    scenario, keys = triaged(reward), {"policies": "nearest"}
+    simulation = casevac.simulate(scenario, replications=2, **keys)
+    swept = casevac.sweep(scenario, "beds", [1], **keys)
+    labels = [
+        casevac.plot.policies(simulation, Figure().subplots()).get_xlabel(),
+        casevac.plot.sweep(swept, Figure().subplots()).get_ylabel(),
+        replay(simulation, ["nearest"]).data["valueName"],
+    ]
+    assert ["survivors" in label.lower() for label in labels] == [is_survivors] * 3
+
+
+def test_the_switching_figure_names_its_model_and_the_facility_on_each_side():
+    scenario = REFERENCE["single-server"]
+    axes = casevac.plot.switching(scenario, ax=Figure().subplots())
+    assert "unlimited casualties" in axes.get_title()
+    first, second = scenario.facility_names
+    heights = {text.get_text().split("send to ")[1]: text.get_position()[1] for text in axes.texts}
+    curves = [line.get_ydata() for line in axes.lines]
+    assert heights[first] < np.nanmin(curves) <= np.nanmax(curves) < heights[second]
+    assert axes.get_ylabel() == f"Patients at {first}"
+
+
+def test_the_assumptions_show_a_facility_that_closes():
+    scenario = triaged(timeline=[{"time": 40, "facility": "Far", "beds": 0}])
+    (table,) = (part for part in assumptions(scenario) if getattr(part, "title", "") == "Timeline")
+    assert table.records() == [{"time": "40", "facility": "Far", "beds": "0"}]
