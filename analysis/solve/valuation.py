@@ -7,6 +7,7 @@ from ...core import progress
 from ...core.errors import LimitError, SolverError, choose, whole
 from ...mdp.finite.evaluate import check_finite, evaluate_finite
 from ...mdp.outcome import Evaluation
+from ...mdp.repeatability import recorded, warn_of_randomness
 from ...mdp.unlimited.evaluate import TOLERANCE, evaluate_unlimited
 from ...policies.catalogue import Choices, built_in, resolve
 from ...policies.plans import Plans
@@ -197,6 +198,7 @@ def _exact(method: str, policies: list[Policy], plans: Plans, queue_limit: int |
     for policy in policies:
         policy.check_exact()
     everyone = policies if "optimal" in names else [*policies, built_in("optimal", plans)]
+    everyone = [recorded(policy) for policy in everyone]
     if method == "finite":
         check_finite(plans.scenario, len(everyone))
         progress.report("Tuning lookahead", 0)
@@ -205,7 +207,7 @@ def _exact(method: str, policies: list[Policy], plans: Plans, queue_limit: int |
     else:
         everyone = [policy.for_unlimited() for policy in everyone]
         exact = evaluate_unlimited(everyone, queue_limit)
-    notes = _exact_notes(method, everyone, queue_limit is not None)
+    notes = _exact_notes(method, everyone, queue_limit is not None) + warn_of_randomness(everyone)
     if unsettled := [
         n for n in names if exact.errors.get(n, 0) > 100 * TOLERANCE * exact.values[n]
     ]:
