@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from casevac import Scenario
-from casevac.scenarios.hospitals.selection import Wishes, select
+from casevac.scenarios.hospitals.selection import ListOptions, select
 
 from .timing import show, show_ratio, timer
 
@@ -27,7 +27,7 @@ def hospital_list(folder: Path, times: int) -> Callable[[], object]:
         )
     )
     path.write_text("\n".join([f"NAME,TYPE,STATUS,LATITUDE,LONGITUDE,BEDS,TRAUMA{others}", *rows]))
-    return partial(select, path, np.array([[40.0, -100.0]]), Wishes(100))
+    return partial(select, path, np.array([[40.0, -100.0]]), ListOptions(100))
 
 
 def pair_table(folder: Path, times: int) -> Callable[[], object]:

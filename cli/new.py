@@ -12,7 +12,9 @@ from .common import Json, check_outputs, option, print_json, working
 def _columns(pairs: list[str]) -> dict[str, str]:
     for pair in pairs:
         if not pair.partition("=")[2].strip():
-            raise InputError(f"--column: {quoted(pair)} cannot be used. Write it as KEY=HEADING.")
+            raise InputError(
+                f"{quoted(pair)} cannot be used.", key="--column", advice="Write it as KEY=HEADING."
+            )
     return dict(pair.split("=", 1) for pair in pairs)
 
 
@@ -50,16 +52,18 @@ def run(
     """Write a scenario to edit, or build one from hospitals."""
     from ..scenarios.files import writing
     from ..scenarios.generate import starters
-    from ..scenarios.hospitals.selection import Wishes
+    from ..scenarios.hospitals.selection import ListOptions
 
     if output and os.path.exists(output) and not force:  # noqa: PTH110 (Path's version can raise)
-        raise InputError(f"{output}: it exists. Choose another name, or add --force to replace it.")
+        raise InputError(
+            "it exists.", key=output, advice="Choose another name, or add --force to replace it."
+        )
     check_outputs(output)
     if hospitals and site:
         sites = [starters.parse_site(text) for text in site]
-        wishes = Wishes(radius_km, all_general, beds, _columns(column or []), encoding)
+        options = ListOptions(radius_km, all_general, beds, _columns(column or []), encoding)
         with working():
-            draft = starters.from_hospitals(hospitals, sites, free_beds, wishes)
+            draft = starters.from_hospitals(hospitals, sites, free_beds, options)
     elif hospitals or site or column or encoding or beds is not None:
         raise InputError(
             "Give both --hospitals FILE and at least one --site NAME,LAT,LON,CASUALTIES."

@@ -76,7 +76,7 @@ def _matrix(frame: Any, data: Mapping[str, Any]) -> Any:
 def _order(labels: Iterable[object], names: Sequence[str], place: str) -> list[int]:
     keys = [name_key(str(label)) for label in labels]
     if astray := [quoted(name) for name in names if keys.count(name_key(name)) != 1]:
-        raise InputError(f"{place}: label exactly one with each of {listing(astray)}.")
+        raise InputError(f"label exactly one with each of {listing(astray)}.", key=place)
     return [keys.index(name_key(name)) for name in names]
 
 
@@ -89,14 +89,16 @@ def from_columns(
 ) -> dict[str, Any]:
     """A scenario's keys from one travel matrix and per-place values."""
     if (rates is None) == (times is None):
-        raise InputError("from_arrays: give either rates or times, a row for each location.")
+        raise InputError("give either rates or times, a row for each location.", key="from_arrays")
     key, matrix = ("rates", rates) if times is None else ("times", times)
     if _is_frame(matrix):
         axes = [list(axis) for axis in matrix.axes]
     elif is_list(matrix) and len(matrix) and is_list(matrix[0]):
         axes = [list(range(len(matrix))), list(range(len(matrix[0])))]
     else:
-        raise InputError(f"{key}: give a matrix such as [[6, 2], [3, 5]], a row for each location.")
+        raise InputError(
+            "give a matrix such as [[6, 2], [3, 5]], a row for each location.", key=key
+        )
 
     def places(given: Iterable[str] | None, axis: list[Any], word: str) -> list[dict[str, str]]:
         default = axis if _is_labelled(axis) else [f"{word} {k + 1}" for k in axis]
@@ -133,7 +135,7 @@ def changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
             assign(data["travel"], key, value)
         elif key not in Document.model_fields:
             known = [*Document.model_fields, *Travel.model_fields, *_GROUP_OF]
-            raise InputError(f"unknown key {quoted(key)}. {suggest(key, known)}")
+            raise InputError(f"unknown key {quoted(key)}.", advice=suggest(key, known))
         elif key not in RECORDS:
             assign(data, key, value)
     return data
@@ -142,7 +144,9 @@ def changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
 def position_of(name: object, names: Sequence[str], place: str) -> int:
     """Where a name stands among `names`, whatever its case and spacing."""
     if (position := Names([str(known) for known in names]).find(str(name))) is None:
-        raise InputError(f"{place}: nothing is named {quoted(name)}. {suggest(str(name), names)}")
+        raise InputError(
+            f"nothing is named {quoted(name)}.", key=place, advice=suggest(str(name), names)
+        )
     return position
 
 
@@ -155,8 +159,9 @@ def _by_position(key: str, value: Any, names: Sequence[str]) -> dict[int, Any]:
         return dict.fromkeys(range(len(names)), value)
     if len(value) != len(names):
         raise InputError(
-            f"{key}: it has {len(value)} values. Give one for each of the {len(names)} "
-            f"{_GROUP_OF[key]}, or one for all."
+            f"it has {len(value)} values.",
+            key=key,
+            advice=f"Give one for each of the {len(names)} {_GROUP_OF[key]}, or one for all.",
         )
     return dict(enumerate(value))
 

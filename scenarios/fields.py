@@ -22,9 +22,14 @@ FieldPath = tuple[str | int, ...]
 class FieldError(ValueError):
     """A fault at `path`, which is relative to the record or list being checked."""
 
-    def __init__(self, message: str, *path: str | int) -> None:
-        super().__init__(message)
+    def __init__(self, cause: str, *path: str | int, advice: str = "") -> None:
+        super().__init__(f"{cause} {advice}".rstrip())
+        self.cause, self.advice = cause, advice
         self.path: FieldPath = path
+
+    def within(self, *outer: str | int) -> "FieldError":
+        """The same fault, as seen from the record or list that holds this one at `outer`."""
+        return FieldError(self.cause, *outer, *self.path, advice=self.advice)
 
 
 def match_keys(data: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
@@ -35,10 +40,11 @@ def match_keys(data: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
         field = spelling.get(squash(str(key)))
         if field is None:
             raise FieldError(
-                f"unknown key {quoted(key)}. {suggest(str(key), map(spelt, spelling.values()))}"
+                f"unknown key {quoted(key)}.",
+                advice=suggest(str(key), map(spelt, spelling.values())),
             )
         if field in matched:
-            raise FieldError("the key is given twice. Keep one.", field)
+            raise FieldError("the key is given twice.", field, advice="Keep one.")
         matched[field] = value
     return {key: value for key, value in matched.items() if value is not None}
 
@@ -61,15 +67,17 @@ class Record(BaseModel):
         if isinstance(data, BaseModel):
             data = dict(data)
         if not isinstance(data, Mapping):
-            raise FieldError(f"{quoted(data)} is not a table. Give keys with their values.")
+            raise FieldError(
+                f"{quoted(data)} is not a table.", advice="Give keys with their values."
+            )
         return match_keys(data, cls.model_fields)
 
     def _one_of(self, *keys: str, required: bool = True) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) > 1:
-            raise FieldError(f"{given[0]} and {given[1]} are both given. Keep one.")
+            raise FieldError(f"{given[0]} and {given[1]} are both given.", advice="Keep one.")
         if required and not given:
-            raise FieldError(f"{' or '.join(keys)} is missing. Add one of them.")
+            raise FieldError(f"{' or '.join(keys)} is missing.", advice="Add one of them.")
 
 
 Check = Callable[[Any, ValidationInfo], Any]
@@ -80,9 +88,9 @@ def _number(mend: str, allowed: Callable[[float], bool], timed: bool = False) ->
         try:
             number = parse_duration(value, str(info.context)) if timed else parse_number(value)
         except ValueError as error:
-            raise FieldError(f"{error} {mend}") from None
+            raise FieldError(str(error), advice=mend) from None
         if not allowed(number):
-            raise FieldError(f"{quoted(value)} cannot be used. {mend}")
+            raise FieldError(f"{quoted(value)} cannot be used.", advice=mend)
         return number + 0.0
 
     return check
@@ -114,13 +122,13 @@ def is_list(value: object) -> bool:
 def _list_of(check: Check, example: str, empty: float | None = None) -> Check:
     def check_list(values: Any, info: ValidationInfo) -> tuple[Any, ...]:
         if not is_list(values):
-            raise FieldError(f"{quoted(values)} is not a list. Write it like {example}.")
+            raise FieldError(f"{quoted(values)} is not a list.", advice=f"Write it like {example}.")
         checked = []
         for position, value in enumerate(values):
             try:
                 checked.append(check(empty if value is None else value, info))
             except FieldError as error:
-                raise FieldError(str(error), position, *error.path) from None
+                raise error.within(position) from None
         return tuple(checked)
 
     return check_list
@@ -139,17 +147,17 @@ def _name(value: Any) -> str:
     ):
         value = str(value)
     if not isinstance(value, str) or not value.strip():
-        raise FieldError(f"{quoted(value)} is not a name. Give some text, in quotes.")
+        raise FieldError(f"{quoted(value)} is not a name.", advice="Give some text, in quotes.")
     name = unicodedata.normalize("NFC", " ".join(value.split()))
     if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):
-        raise FieldError(f"{quoted(value)} holds a control character. Remove it.")
+        raise FieldError(f"{quoted(value)} holds a control character.", advice="Remove it.")
     return name
 
 
 def _flag(value: Any) -> bool:
     word = squash(str(value)) if isinstance(value, str | int | np.bool_) else ""
     if word not in ("true", "yes", "1", "false", "no", "0") or str(value).startswith("-"):
-        raise FieldError(f"{quoted(value)} cannot be used. Give true or false.")
+        raise FieldError(f"{quoted(value)} cannot be used.", advice="Give true or false.")
     return word in ("true", "yes", "1")
 
 
@@ -166,7 +174,7 @@ def pick(value: object, *choices: str) -> str:
     word = squash(value) if isinstance(value, str) else ""
     word = UNIT_SPELLINGS.get(word, word)
     if word not in choices:
-        raise FieldError(f"{quoted(value)} is not known. {suggest(str(value), choices)}")
+        raise FieldError(f"{quoted(value)} is not known.", advice=suggest(str(value), choices))
     return word
 
 
@@ -186,10 +194,10 @@ def by_name(number: Any, section: str) -> tuple[Any, ...]:
         for name, item in value.items():
             try:
                 if name_key(_name(name)) in map(name_key, numbers):
-                    raise FieldError("it is given twice. Keep one.")
+                    raise FieldError("it is given twice.", advice="Keep one.")
                 numbers |= {} if item is None else {_name(name): validator.func(item, info)}
             except FieldError as fault:
-                raise FieldError(str(fault), str(name)) from None
+                raise fault.within(str(name)) from None
         return numbers
 
     return PlainValidator(check), *markers, Refers(section, is_keyed=True)

@@ -37,12 +37,15 @@ def _distances(document: Document, unit: str) -> tuple[Floats, str]:
         steps = plane[:count, None, :] - plane[None, count:, :]
         return np.linalg.norm(steps, 1 if travel.metric == "manhattan" else 2, axis=2), unit
     if degrees is not None:
-        raise FieldError("it goes with x and y, not with latitude. Remove it.", "travel", "metric")
+        raise FieldError(
+            "it goes with x and y, not with latitude.", "travel", "metric", advice="Remove it."
+        )
     key = "x" if places[0].x is not None else "latitude"
     lacking = next(k for k, place in enumerate(places) if getattr(place, key) is None)
     raise FieldError(
-        "travel by speed needs its position. Give every place latitude and longitude, or x and y.",
+        "travel by speed needs its position.",
         *(("locations", lacking) if lacking < count else ("facilities", lacking - count)),
+        advice="Give every place latitude and longitude, or x and y.",
     )
 
 
@@ -60,15 +63,17 @@ def flying_times(document: Document, speed: str, path: FieldPath) -> Floats:
         units = {parse_speed(v.speed)[1] for v in document.vehicles or () if v.speed}
         if len(units) > 1 and not travel.speed:
             raise FieldError(
-                f"the vehicles' speeds are in {' and '.join(sorted(units))}, so the unit of x and "
-                "y is not clear. Give every speed in that unit.",
+                f"the vehicles' speeds are in {' and '.join(sorted(units))}, so the unit of x "
+                "and y is not clear.",
                 *path,
+                advice="Give every speed in that unit.",
             )
     else:
         raise FieldError(
-            "a vehicle that flies needs positions. Give every place latitude and longitude, or x "
-            "and y; or remove the speed, to go by road.",
+            "a vehicle that flies needs positions.",
             *path,
+            advice="Give every place latitude and longitude, or x and y; or remove the speed, "
+            "to go by road.",
         )
     return distances / convert(per_hour, speed_unit, unit) * convert(1, "hours", document.time_unit)
 
@@ -90,9 +95,10 @@ def driving_times(document: Document) -> Floats:
     for i, j in np.argwhere(times + travel.handling_time < SMALLEST)[:1]:
         raise FieldError(
             f"the trip from {quoted(document.locations[i].name)} to "
-            f"{quoted(document.facilities[j].name)} takes no time. Set a time for loading and "
-            "unloading here, or give the trip a time (inf for no route).",
+            f"{quoted(document.facilities[j].name)} takes no time.",
             "travel",
             "handling_time",
+            advice="Set a time for loading and unloading here, or give the trip a time (inf for "
+            "no route).",
         )
     return times

@@ -37,7 +37,9 @@ def _check_points(times: tuple[float, ...], probabilities: tuple[float, ...]) ->
     if len(probabilities) != len(times):
         raise FieldError(f"give {len(times)}, one for each time.", "probabilities")
     if any(later > chance for chance, later in pairwise(probabilities)):
-        raise FieldError("they rise with time. Let them fall or stay level.", "probabilities")
+        raise FieldError(
+            "they rise with time.", "probabilities", advice="Let them fall or stay level."
+        )
 
 
 class Survival(Record):
@@ -71,8 +73,9 @@ class Curve(Record):
             {"initial"}, {"initial", "midpoint", "shape"}, {"half_life"}, {"initial", "half_life"}
         ):  # fmt: skip
             raise FieldError(
-                "these keys make no curve. Give initial, midpoint and shape; or half_life, perhaps "
-                "with initial; or times and probabilities."
+                "these keys make no curve.",
+                advice="Give initial, midpoint and shape; or half_life, perhaps with initial; "
+                "or times and probabilities.",
             )
         return self
 
@@ -96,10 +99,10 @@ def published_curve(text: str, class_name: str, time_unit: str) -> Curve:
     others = [word for word in words if word not in PUBLISHED] or [name_key(class_name)]
     if len(outlooks) != 1 or len(others) != 1 or others[0] not in _CATEGORIES:
         raise FieldError(
-            f"{quoted(text)} is no curve for this class. Give a chance from 0 to 1, a curve's "
-            f"keys, or one of {', '.join(PUBLISHED)} with red or yellow, as in "
-            '"moderate red".',
+            f"{quoted(text)} is no curve for this class.",
             "survival",
+            advice=f"Give a chance from 0 to 1, a curve's keys, or one of {', '.join(PUBLISHED)} "
+            'with red or yellow, as in "moderate red".',
         )
     initial, minutes, shape = PUBLISHED[outlooks[0]][_CATEGORIES[others[0]]]
     keys: dict[str, Any] = {"midpoint": convert(minutes, "minutes", time_unit), "shape": shape}

@@ -34,9 +34,9 @@ class Origin:
         for length in range(len(path), 0, -1):
             if path[:length] in self.cells:
                 place = [self.cells[path[:length]], *_words(path[length:], None)]
-                return InputError(f"{', '.join(place)}: {fault}")
+                return InputError(fault.cause, key=", ".join(place), advice=fault.advice)
         place = [self.file, ", ".join(_words(path, data))]
-        return InputError(": ".join([*filter(None, place), str(fault)]))
+        return InputError(fault.cause, key=": ".join(filter(None, place)), advice=fault.advice)
 
 
 def look_up(data: object, key: str | int) -> Any:
@@ -76,7 +76,9 @@ def validate(data: object, origin: Origin) -> Document:
         first = failure.errors(include_url=False, include_input=False)[0]
         cause = first.get("ctx", {}).get("error")
         if first["type"] == "missing":
-            cause = FieldError(f"it is missing. Add {_EXAMPLES.get(str(first['loc'][-1]), 'it')}.")
+            cause = FieldError(
+                "it is missing.", advice=f"Add {_EXAMPLES.get(str(first['loc'][-1]), 'it')}."
+            )
         elif not isinstance(cause, FieldError):
             cause = FieldError(f"{first['msg']}.")
         raise origin.error(cause, data, first["loc"]) from None

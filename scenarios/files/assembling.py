@@ -13,11 +13,11 @@ from ..schema import MATRICES, MOST_ROUTES, RECORDS, Document, Travel, known_for
 from ..tables.opening import open_table, open_table_or_text
 from ..tables.records import read_records
 from ..tables.sheets import Sheet
-from ..travel.request import Request
+from ..travel.request import TravelRequest
 from ..travel.routers import read_reply
 from ..travel.tables import read_travel
 from ..validation import Origin, look_up, time_unit_of, validate
-from .plane import convert_positions
+from .plane_units import convert_positions
 
 # Keys of [travel] that only a reader sees.
 TABLE_KEYS = ("file", "unit", "holds", "rows", "column", "from_column", "to_column")
@@ -25,21 +25,25 @@ TABLE_KEYS = ("file", "unit", "holds", "rows", "column", "from_column", "to_colu
 
 def _path(name: object, folder: Path, *field: str) -> Path:
     if not isinstance(name, str | os.PathLike) or not str(name).strip():
-        raise FieldError(f"{quoted(name)} is not a file's name. Give one, in quotes.", *field)
+        raise FieldError(
+            f"{quoted(name)} is not a file's name.", *field, advice="Give one, in quotes."
+        )
     # A path typed on Windows should work everywhere.
     paths = [folder / text for text in (str(name), str(name).strip().replace("\\", "/"))]
     found = next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 (cannot raise)
     if found is None:
-        raise FieldError(f"there is no file {quoted(str(paths[0]))}. Check the path.", *field)
+        raise FieldError(
+            f"there is no file {quoted(str(paths[0]))}.", *field, advice="Check the path."
+        )
     return found
 
 
-def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> Request:
+def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> TravelRequest:
     def chosen(key: str, *choices: str) -> str | None:
         try:
             return pick(travel[key], *choices) if key in travel else None
         except FieldError as fault:
-            raise FieldError(str(fault), "travel", key) from None
+            raise fault.within("travel", key) from None
 
     holds = chosen("holds", *MATRICES) or ("distances" if "speed" in travel else "times")
     time_unit = time_unit_of(data)
@@ -47,8 +51,8 @@ def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> Re
     def heading(key: str) -> str | None:
         return str(travel[key]) if key in travel else None
 
-    def request(unit: str, stated: str | None) -> Request:
-        return Request(
+    def request(unit: str, stated: str | None) -> TravelRequest:
+        return TravelRequest(
             *_names(data, origin),
             holds,
             unit,
@@ -67,7 +71,9 @@ def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> Re
         )
         return request(time_unit, stated)
     if "unit" in travel:
-        raise FieldError("it is for times. With a speed, give distance_unit.", "travel", "unit")
+        raise FieldError(
+            "it is for times.", "travel", "unit", advice="With a speed, give distance_unit."
+        )
     stated = chosen("distance_unit", "km", "m", "miles")
     try:
         unit = stated or parse_speed(travel.get("speed"))[1]
@@ -92,14 +98,14 @@ def _travel(data: dict[str, Any], folder: Path, origin: Origin) -> Any:
     try:
         travel = match_keys(data["travel"], [*Travel.model_fields, *TABLE_KEYS])
     except FieldError as fault:
-        raise FieldError(str(fault), "travel", *fault.path) from None
+        raise fault.within("travel") from None
     if "file" not in travel:
         for key in set(TABLE_KEYS) & set(travel):
             mend = 'Remove it: times here are in the time_unit, or text such as "12 min".'
-            raise FieldError(f"it goes with a travel table's file. {mend}", "travel", key)
+            raise FieldError("it goes with a travel table's file.", "travel", key, advice=mend)
         return travel
     for key in set(MATRICES) & set(travel):
-        raise FieldError(f"file and {key} are both given. Keep one.", "travel")
+        raise FieldError(f"file and {key} are both given.", "travel", advice="Keep one.")
     request, table = _request(travel, data, origin), travel["file"]
     if not isinstance(table, Sheet):
         path = _path(table, folder, "travel", "file")
@@ -116,7 +122,7 @@ def assemble(given: Any, folder: Path, origin: Origin) -> Any:
     """The scenario's data with every table read in. Paths are relative to `folder`."""
     if not isinstance(given, Mapping):
         raise InputError(
-            f"{origin.file}: it holds no keys. `casevac new` prints a scenario to copy."
+            "it holds no keys.", key=origin.file, advice="`casevac new` prints a scenario to copy."
         )
     if look_up(given, "format") is not None:  # A later format may have keys that this one lacks.
         _check_format(given, origin)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...core.errors import InputError, suggest
 from ..scenario import Scenario
-from ..tables.decoding import decode, read_bytes
+from ..tables.text_files import decode, read_bytes
 from ..tables.xlsx import is_workbook
 from ..validation import Origin
 from .assembling import assemble
@@ -36,8 +36,10 @@ def load(source: ScenarioLike) -> Scenario:
         data = read_scenario(content, path, origin)
     elif path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
-            f"{path}: a table is not a whole scenario. Name it in one, as "
-            f'locations = "{path.name}" or the like; `casevac new` prints a model.'
+            "a table is not a whole scenario.",
+            key=str(path),
+            advice=f'Name it in one, as locations = "{path.name}" or the like; `casevac new` '
+            "prints a model.",
         )
     else:
         data = parse(decode(content, path, origin.notes), path)
@@ -54,5 +56,5 @@ def _find(source: object) -> Path:
         return example
     if not os.path.exists(path):  # noqa: PTH110
         hint = "Check the path." if path.suffix else suggest(name, examples())
-        raise InputError(f"{name}: there is no such file or bundled example. {hint}")
+        raise InputError("there is no such file or bundled example.", key=name, advice=hint)
     return path

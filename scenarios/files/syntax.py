@@ -59,8 +59,9 @@ def parse(text: str, path: Path, language: str | None = None) -> Any:
 
 def _too_deep(path: Path) -> LimitError:
     return LimitError(
-        f"{path}: it is nested deeper than the limit of {DEEPEST_NESTING}. A scenario needs 4 "
-        "levels; check the brackets."
+        f"it is nested deeper than the limit of {DEEPEST_NESTING}.",
+        key=str(path),
+        advice="A scenario needs 4 levels; check the brackets.",
     )
 
 

@@ -44,9 +44,13 @@ def _read_settings(sheet: Sheet, origin: Origin) -> dict[str, Any]:
             continue
         if path is None:
             hint = suggest(str(key), _SETTINGS)
-            raise InputError(f"{sheet.place(row, column)}: unknown key {quoted(key or '')}. {hint}")
+            raise InputError(
+                f"unknown key {quoted(key or '')}.", key=sheet.place(row, column), advice=hint
+            )
         if path in origin.cells:
-            raise InputError(f"{sheet.place(row, column)}: {key} is given twice. Keep one.")
+            raise InputError(
+                f"{key} is given twice.", key=sheet.place(row, column), advice="Keep one."
+            )
         origin.cells[path] = sheet.place(row, beside, key)
         (data["travel"] if len(path) > 1 else data)[str(path[-1])] = value
     return data
@@ -65,7 +69,7 @@ def _read_survival(sheet: Sheet, time_unit: str) -> dict[str, list[float]]:
                     curve[key].append(number_in(sheet, row, column, key))
             except (ValueError, KeyError) as error:
                 raise InputError(
-                    f"{sheet.place(row, column, key)}: {with_mend(ValueError(error))}"
+                    with_mend(ValueError(error)), key=sheet.place(row, column, key)
                 ) from None
     return curve
 
@@ -76,8 +80,9 @@ def read_scenario(content: bytes, path: Path, origin: Origin) -> dict[str, Any]:
     found = {kind: s for kind, titles in SHEET_TITLES.items() if (s := titled(sheets, titles))}
     if absent := [kind for kind in ("settings", "locations", "facilities") if kind not in found]:
         raise InputError(
-            f"{path}: it has no sheet named {absent[0].capitalize()}. `casevac new -o plan.xlsx` "
-            "writes a workbook to fill in."
+            f"it has no sheet named {absent[0].capitalize()}.",
+            key=str(path),
+            advice="`casevac new -o plan.xlsx` writes a workbook to fill in.",
         )
     if unused := [t for t, sheet in sheets.items() if not any(sheet is f for f in found.values())]:
         origin.notes.append(f"{path}: these sheets were not used: {listing(map(quoted, unused))}.")
@@ -86,7 +91,9 @@ def read_scenario(content: bytes, path: Path, origin: Origin) -> dict[str, Any]:
     data |= {group: found[group] for group in RECORDS if group in found}
     if "travel" in found:
         if "file" in data["travel"]:
-            raise InputError(f"{path}: it has both a Travel sheet and a travel file. Keep one.")
+            raise InputError(
+                "it has both a Travel sheet and a travel file.", key=str(path), advice="Keep one."
+            )
         data["travel"]["file"] = found["travel"]
     if "survival" in found:
         data["survival"] = _read_survival(found["survival"], time_unit_of(data))

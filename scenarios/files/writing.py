@@ -62,7 +62,7 @@ def write(data: Mapping[str, Any], path: Path, comments: Comments) -> None:
     elif kind == ".xlsx":
         write_scenario(data, path, comments)
     else:
-        raise InputError(f"{path}: end the name in .toml, .json or .xlsx.")
+        raise InputError("end the name in .toml, .json or .xlsx.", key=str(path))
 
 
 def save(scenario: ScenarioLike, path: PathLike) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.errors import InputError, quoted, whole
 from ..fields import FieldPath
 from ..hospitals.kinds import adult_trauma_level
-from ..hospitals.selection import Hospital, Selection, Wishes, select
+from ..hospitals.selection import Hospital, ListOptions, Selection, select
 from ..quantities import parse_number
 from ..scenario import Scenario
 from ..schema import FORMAT
@@ -70,12 +70,15 @@ def parse_site(text: str) -> dict[str, Any]:
         latitude, longitude, casualties = (parse_number(figure, ".") for figure in figures)
     except ValueError:
         raise InputError(
-            f"--site: {quoted(text)} cannot be used. Write NAME,LAT,LON,CASUALTIES, such as "
-            "Stadium,42.35,-71.08,40."
+            f"{quoted(text)} cannot be used.",
+            key="--site",
+            advice="Write NAME,LAT,LON,CASUALTIES, such as Stadium,42.35,-71.08,40.",
         ) from None
     if not (abs(latitude) <= 90 and abs(longitude) <= 180):
         raise InputError(
-            f"--site: {quoted(text)} is not on the globe. Are its latitude and longitude swapped?"
+            f"{quoted(text)} is not on the globe.",
+            key="--site",
+            advice="Are its latitude and longitude swapped?",
         )
     count = int(casualties) if casualties.is_integer() else casualties
     return {"name": name.strip(), "latitude": latitude, "longitude": longitude, "casualties": count}
@@ -107,15 +110,17 @@ def _account(selection: Selection, radius_km: float) -> list[str]:
 
 
 def from_hospitals(
-    path: Path, sites: list[dict[str, Any]], free_beds: float, wishes: Wishes
+    path: Path, sites: list[dict[str, Any]], free_beds: float, options: ListOptions
 ) -> Draft:
     """A scenario for these sites, with each assumption as a value of its own."""
-    if wishes.beds is not None:
-        whole("--beds", wishes.beds, 1)
-    if not (radius_km := wishes.radius_km) > 0:
-        raise InputError(f"--radius-km: {radius_km:g} cannot be used. Give a distance above 0.")
+    if options.beds is not None:
+        whole("--beds", options.beds, 1)
+    if not (radius_km := options.radius_km) > 0:
+        raise InputError(
+            f"{radius_km:g} cannot be used.", key="--radius-km", advice="Give a distance above 0."
+        )
     points = np.array([[site["latitude"], site["longitude"]] for site in sites])
-    selection = select(path, points, wishes)
+    selection = select(path, points, options)
     data = {
         "format": FORMAT,
         "name": f"Incident at {sites[0]['name']}",
@@ -124,7 +129,7 @@ def from_hospitals(
         "flexible_ambulances": 2,
         "free_bed_share": free_beds,
         "locations": [site | {"ambulances": 2} for site in sites],
-        "facilities": [_facility(hospital, wishes.beds) for hospital in selection.kept],
+        "facilities": [_facility(hospital, options.beds) for hospital in selection.kept],
         "travel": {"speed": "40 km/h", "handling_time": "10 min", "return_trip": True},
     }
     origin = Origin("--site", {("free_bed_share",): "--free-beds"})

@@ -7,9 +7,9 @@ from typing import Any
 
 from ...core.errors import InputError, choose, listing, quoted, suggest
 from ..quantities import parse_number, squash
-from ..tables.bands import with_bands_folded
 from ..tables.records import name_in, number_in, with_mend
-from ..tables.sheets import HEADER_ROWS, Row, Sheet
+from ..tables.sheets import HEADER_ROWS, Sheet, SheetRow
+from ..tables.two_row_headers import with_bands_folded
 from .lists import centre
 
 # The headings that each key is known by, without case or punctuation; the likeliest first.
@@ -47,7 +47,7 @@ def _point(cell: Any) -> tuple[float, float] | None:
     return (float(found[1]), float(found[2])) if found else None
 
 
-class Columns:
+class HospitalColumns:
     """A list's header, and the column of each key that it has."""
 
     def __init__(self, sheet: Sheet, named: Mapping[str, str]) -> None:
@@ -62,7 +62,7 @@ class Columns:
         )
         self.sheet, rows = sheet, sheet.rows[:HEADER_ROWS]
         if not rows:
-            raise InputError(f"{sheet.source}: it is empty. Give a list of hospitals.")
+            raise InputError("it is empty.", key=sheet.source, advice="Give a list of hospitals.")
         scores = [
             (len(known & {squash(str(c)[:200]) for c in r.cells}), len(r.filled) > 1) for r in rows
         ]
@@ -106,10 +106,12 @@ class Columns:
         """An error that lists the headings found."""
         found = listing((quoted(self.header[c]) for c in self.header.filled), 40)
         return InputError(
-            f"{self.sheet.place(self.header)}: {fault}. Its headings are {found}. {mend}."
+            f"{fault}.",
+            key=self.sheet.place(self.header),
+            advice=f"Its headings are {found}. {mend}.",
         )
 
-    def text(self, row: Row, key: str) -> str:
+    def text(self, row: SheetRow, key: str) -> str:
         """A cell as one line of text; empty if the list has no such column."""
         cell = row[self.of.get(key, -1)]
         cell = name_in(cell) if isinstance(cell, float) else cell
@@ -117,7 +119,7 @@ class Columns:
             re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", "" if cell is None else str(cell)).split()
         )
 
-    def position(self, row: Row) -> tuple[float, float]:
+    def position(self, row: SheetRow) -> tuple[float, float]:
         """Latitude and longitude; NaN if they are missing, or 0, 0, or not degrees."""
         try:
             latitude, longitude = (
@@ -128,7 +130,7 @@ class Columns:
         is_usable = (latitude or longitude) and abs(latitude) <= 90 and abs(longitude) <= 180
         return (latitude, longitude) if is_usable else (math.nan, math.nan)
 
-    def count(self, row: Row, key: str) -> int | None:
+    def count(self, row: SheetRow, key: str) -> int | None:
         """A number of beds, with an average rounded; None if it is unknown or only a range."""
         column = self.of.get(key, -1)
         text = re.sub(r"^(?:~|c\.|ca\.?|about|approx\.?)\s*|\s*(?:beds|\+)$", "", str(row[column]))
@@ -140,5 +142,5 @@ class Columns:
             )
         except ValueError as error:
             place = self.sheet.place(row, column, self.header[column])
-            raise InputError(f"{place}: {with_mend(error)}") from None
+            raise InputError(with_mend(error), key=place) from None
         return int(beds + 0.5) if 0 <= beds < math.inf and beds not in _UNKNOWN_CODES else None

@@ -8,7 +8,7 @@ from typing import Any
 from ...core.errors import InputError
 from ..files.syntax import parse_json
 from ..tables.opening import open_table_or_text
-from ..tables.sheets import MOST_CELLS, Row, Sheet, tidy_cell, too_many_cells
+from ..tables.sheets import MOST_CELLS, Sheet, SheetRow, tidy_cell, too_many_cells
 from ..validation import look_up
 
 
@@ -70,13 +70,15 @@ def open_list(path: Path, encoding: str | None, notes: list[str]) -> Sheet:
     lists = (data, *(look_up(data, key) for key in ("features", "elements", "results", "data")))
     items = next((part for part in lists if isinstance(part, list)), [data])
     if not (records := [_record(item) for item in items if isinstance(item, dict)]):
-        raise InputError(f"{path}: it lists no hospital. Give GeoJSON features, or a table.")
+        raise InputError(
+            "it lists no hospital.", key=str(path), advice="Give GeoJSON features, or a table."
+        )
     headings = list(dict.fromkeys(key for record in records for key in record))
     if len(headings) * len(records) > 5 * MOST_CELLS:  # Most are empty, and cost little.
         raise too_many_cells(str(path))
     rows = [
-        Row(number, [tidy_cell(record.get(heading)) for heading in headings])
+        SheetRow(number, [tidy_cell(record.get(heading)) for heading in headings])
         for number, record in enumerate(records, 2)
         if record.keys() - {"geometry"}
     ]
-    return Sheet(str(path), [Row(1, headings), *rows], ".")
+    return Sheet(str(path), [SheetRow(1, headings), *rows], ".")

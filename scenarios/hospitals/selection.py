@@ -11,14 +11,14 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, listing, quoted
 from ..geography import great_circle_km
 from ..quantities import name_key
-from ..tables.sheets import Row
-from .columns import Columns
+from ..tables.sheets import SheetRow
+from .columns import HospitalColumns
 from .kinds import adult_trauma_level, is_for_children, is_open, says, type_of
 from .lists import open_list
 
 
 @dataclass(frozen=True)
-class Wishes:
+class ListOptions:
     """The flags of `casevac new` that say how to read a list, and whom to keep."""
 
     radius_km: float = 25.0
@@ -53,7 +53,9 @@ class Selection:
     notes: list[str]
 
 
-def _reason(hospital: Hospital, row: Row, columns: Columns, wishes: Wishes) -> str | None:
+def _reason(
+    hospital: Hospital, row: SheetRow, columns: HospitalColumns, options: ListOptions
+) -> str | None:
     """Why it is left out, if it is."""
     status, kind, speciality = (columns.text(row, key) for key in ("status", "type", "speciality"))
     is_centre = adult_trauma_level(hospital.trauma) is not None
@@ -68,14 +70,14 @@ def _reason(hospital: Hospital, row: Row, columns: Columns, wishes: Wishes) -> s
         return f"speciality {speciality}, not a general hospital"
     if is_for_children(hospital.name):
         return "a children's hospital, by its name"
-    if not (wishes.all_general or is_centre):
+    if not (options.all_general or is_centre):
         if "trauma" in columns.of:
             return "not listed as an adult trauma centre (--all-general keeps these)"
         if says(columns.text(row, "emergency")) is False:
             return "no emergency department (--all-general keeps these)"
     if hospital.beds == 0:
         return "no usable beds"
-    is_counted = hospital.beds or hospital.total_beds or wishes.beds
+    is_counted = hospital.beds or hospital.total_beds or options.beds
     return None if is_counted else "number of beds unknown (--beds N keeps these)"
 
 
@@ -91,13 +93,13 @@ def _told_apart(hospitals: list[Hospital]) -> list[Hospital]:
     return hospitals
 
 
-def _check_columns(columns: Columns, wishes: Wishes) -> None:
+def _check_columns(columns: HospitalColumns, options: ListOptions) -> None:
     lacking = {}
     if "name" not in columns.of:
         lacking["the name"] = "--column name=HEADING"
     if not {"latitude", "position"} & columns.of.keys():
         lacking["the position"] = "--column latitude=HEADING --column longitude=HEADING"
-    if not ({"beds", "total_beds"} & columns.of.keys() or wishes.beds):
+    if not ({"beds", "total_beds"} & columns.of.keys() or options.beds):
         lacking["the beds"] = (
             "--column total_beds=HEADING, --column beds=HEADING for usable ones, or --beds N"
         )
@@ -107,7 +109,9 @@ def _check_columns(columns: Columns, wishes: Wishes) -> None:
         )
 
 
-def _latest(near: list[int], columns: Columns, places: Floats, notes: list[str]) -> list[int]:
+def _latest(
+    near: list[int], columns: HospitalColumns, places: Floats, notes: list[str]
+) -> list[int]:
     """A list with a row for each hospital and week gives each hospital's last."""
     if "date" not in columns.of:
         return near
@@ -124,7 +128,7 @@ def _latest(near: list[int], columns: Columns, places: Floats, notes: list[str])
     return [k for k in near if k in kept]
 
 
-def _note_assumptions(selection: Selection, rows: list[Row], columns: Columns) -> None:
+def _note_assumptions(selection: Selection, rows: list[SheetRow], columns: HospitalColumns) -> None:
     if absent := [key.upper() for key in ("status", "type", "trauma") if key not in columns.of]:
         selection.notes.append(
             f"{columns.sheet.source} has no {listing(absent)} column, so no row was left out for "
@@ -140,12 +144,12 @@ def _note_assumptions(selection: Selection, rows: list[Row], columns: Columns) -
             selection.notes.append(f"Kept, though their {key} is not understood: {listing(words)}.")
 
 
-def select(path: Path, sites: Floats, wishes: Wishes) -> Selection:
+def select(path: Path, sites: Floats, options: ListOptions) -> Selection:
     """Sort the list's rows. `sites` has a row of latitude and longitude for each site."""
     notes: list[str] = []
-    columns = Columns(open_list(path, wishes.encoding, notes), wishes.columns)
-    _check_columns(columns, wishes)
-    rows, radius = columns.rows, wishes.radius_km
+    columns = HospitalColumns(open_list(path, options.encoding, notes), options.columns)
+    _check_columns(columns, options)
+    rows, radius = columns.rows, options.radius_km
     places = np.reshape([columns.position(row) for row in rows], (-1, 2))
     km = great_circle_km(places, sites)
     if lost := [str(rows[k].number) for k in np.flatnonzero(np.isnan(places[:, 0]))]:
@@ -168,7 +172,7 @@ def select(path: Path, sites: Floats, wishes: Wishes) -> Selection:
             trauma=columns.text(row, "trauma"),
             address=columns.text(row, "address"),
         )
-        if reason := _reason(hospital, row, columns, wishes):
+        if reason := _reason(hospital, row, columns, options):
             selection.left_out.setdefault(reason, []).append(hospital)
         else:
             selection.kept.append(hospital)
@@ -176,8 +180,9 @@ def select(path: Path, sites: Floats, wishes: Wishes) -> Selection:
     if not selection.kept:
         reasons = "; ".join(f"{len(some)}: {reason}" for reason, some in selection.left_out.items())
         raise InputError(
-            f"{path}: every hospital within {radius:g} km was left out ({reasons}). "
-            "Raise --radius-km."
+            f"every hospital within {radius:g} km was left out ({reasons}).",
+            key=str(path),
+            advice="Raise --radius-km.",
         )
     _note_assumptions(selection, kept_rows, columns)
     selection.kept = _told_apart(selection.kept)
@@ -185,7 +190,7 @@ def select(path: Path, sites: Floats, wishes: Wishes) -> Selection:
 
 
 def _check_sites(
-    columns: Columns, places: Floats, sites: Floats, km: Floats, radius_km: float
+    columns: HospitalColumns, places: Floats, sites: Floats, km: Floats, radius_km: float
 ) -> None:
     for k in np.flatnonzero(~(km <= radius_km).any(axis=0))[:1]:
         if np.isnan(km).all():
@@ -198,6 +203,8 @@ def _check_sites(
         if (great_circle_km(places, sites[k : k + 1, ::-1]) <= radius_km).any():
             mend = "Its latitude and longitude look swapped."
         raise InputError(
-            f"{columns.sheet.source}: no hospital is within {radius_km:g} km of site {k + 1}; the "
-            f"nearest is {np.nanmin(km[:, k]):,.0f} km away. {mend}"
+            f"no hospital is within {radius_km:g} km of site {k + 1}; the nearest is "
+            f"{np.nanmin(km[:, k]):,.0f} km away.",
+            key=columns.sheet.source,
+            advice=mend,
         )

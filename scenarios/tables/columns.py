@@ -9,9 +9,9 @@ from ...core.errors import InputError, listing, quoted
 from ..quantities import squash
 from ..sections import spelt
 from ..validation import Origin
-from .bands import with_bands_folded
 from .headings import heading_parts
 from .sheets import HEADER_ROWS, Sheet
+from .two_row_headers import with_bands_folded
 from .units_row import with_units_folded
 
 _OTHER_HEADINGS = {
@@ -42,7 +42,9 @@ def find_header(sheet: Sheet, keys: Collection[str]) -> tuple[int, dict[str, int
     scores = [len({_key_of(cell, other | exact) for cell in row.cells} - {None}) for row in rows]
     if not any(scores):
         raise InputError(
-            f"{sheet.source}: it has no header row. Add one with {listing(map(spelt, keys), 8)}."
+            "it has no header row.",
+            key=sheet.source,
+            advice=f"Add one with {listing(map(spelt, keys), 8)}.",
         )
     position, columns = scores.index(max(scores)), dict[str, int]()
     header = rows[position]
@@ -52,7 +54,9 @@ def find_header(sheet: Sheet, keys: Collection[str]) -> tuple[int, dict[str, int
         ) != column:
             if all(row[column] in (None, row[first]) for row in sheet.rows[position + 1 :]):
                 continue  # As when cells are merged across two columns.
-            raise InputError(f"{sheet.place(header, column)}: {key} has two columns. Keep one.")
+            raise InputError(
+                f"{key} has two columns.", key=sheet.place(header, column), advice="Keep one."
+            )
     for column in header.filled:
         if key := _key_of(header[column], other):
             columns.setdefault(key, column)
@@ -78,8 +82,9 @@ def note_other_columns(
     for column in others:
         if near := difflib.get_close_matches(squash(str(header[column])[:200]), absent, 1, 0.8):
             raise InputError(
-                f"{sheet.place(header, column, header[column])}: it is not a known heading. Did "
-                f'you mean "{near[0]}"? If not, rename or remove the column.'
+                "it is not a known heading.",
+                key=sheet.place(header, column, header[column]),
+                advice=f'Did you mean "{near[0]}"? If not, rename or remove the column.',
             )
     if others:
         names = (f"column {c + 1}" if header[c] is None else quoted(header[c]) for c in others)

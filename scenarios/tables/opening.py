@@ -7,8 +7,8 @@ from pathlib import Path
 from ...core.errors import quoted
 from ..quantities import squash
 from ..schema import SECTIONS
-from .decoding import decode, read_bytes
 from .sheets import Sheet, read_delimited
+from .text_files import decode, read_bytes
 from .xlsx import is_workbook, read_workbook
 
 SHEET_TITLES = {"settings": ("settings", "scenario", "parameters")} | {

@@ -21,7 +21,7 @@ from ..survival import Curve
 from ..validation import Origin, look_up, time_unit_of
 from .columns import find_header, note_other_columns, note_other_unit, with_one_header_row
 from .headings import heading_parts
-from .sheets import Row, Sheet, Verbatim
+from .sheets import Sheet, SheetRow, Verbatim
 
 _FOOTNOTE = re.compile(r"#|\*|(source|note|generated|exported)s?\b", re.IGNORECASE)
 
@@ -35,7 +35,7 @@ def name_in(cell: Any) -> Any:
     return str(cell) if isinstance(cell, int) else cell
 
 
-def number_in(sheet: Sheet, row: Row, column: int, key: str) -> float:
+def number_in(sheet: Sheet, row: SheetRow, column: int, key: str) -> float:
     """A cell's number. Degrees never run to thousands, so their mark is a decimal one."""
     cell = row[column]
     if key in ("latitude", "longitude") and isinstance(cell, str):
@@ -62,7 +62,7 @@ def _items(cell: Any, known: Collection[str]) -> list[Any]:
 
 
 def _value(
-    sheet: Sheet, header: Row, row: Row, column: int, kind: "_Column", time_unit: str
+    sheet: Sheet, header: SheetRow, row: SheetRow, column: int, kind: "_Column", time_unit: str
 ) -> Any:
     cell, unit = row[column], heading_parts(header[column])[1]
     unit = "minutes" if unit == "m" and kind.cell == "time" else unit
@@ -165,13 +165,15 @@ def _joined(cells: dict[_Column, Any], place: str) -> dict[str, Any]:
             parts = dict.fromkeys(names, record[key]) | parts
         elif key in record and (key == "survival" or record[key] != sum(parts.values())):
             raise InputError(
-                f"{place}: {key} is given both whole and in parts, which differ. Keep one of them."
+                f"{key} is given both whole and in parts, which differ.",
+                key=place,
+                advice="Keep one of them.",
             )
         record[key] = parts
     return record
 
 
-def _is_total(row: Row, name_column: int, above: list[Row]) -> bool:
+def _is_total(row: SheetRow, name_column: int, above: list[SheetRow]) -> bool:
     """Whether a row is headed Total and each of its other cells adds up those above."""
     name = row[name_column]
     if squash(str(name)) not in TOTALS or len(above) < 2 or isinstance(name, Verbatim):
@@ -188,7 +190,7 @@ def _is_total(row: Row, name_column: int, above: list[Row]) -> bool:
         return False
 
 
-def is_aside(row: Row, before: Row, header: Row) -> bool:
+def is_aside(row: SheetRow, before: SheetRow, header: SheetRow) -> bool:
     """Whether a row is a footnote or the header again, rather than a place."""
     if list(row.cells) == list(header.cells):
         return True
@@ -206,13 +208,15 @@ def read_records(
     header, records = sheet.rows[position], list[dict[str, Any]]()
     first = next(iter(possible))
     if first not in columns:
-        raise InputError(f'{sheet.place(header)}: no column is headed "{first}". Add one.')
+        raise InputError(
+            f'no column is headed "{first}".', key=sheet.place(header), advice="Add one."
+        )
     if len({possible[heading] for heading in columns}) < len(columns):
-        raise InputError(f"{sheet.place(header)}: two columns mean the same. Keep one.")
+        raise InputError("two columns mean the same.", key=sheet.place(header), advice="Keep one.")
     note_other_columns(sheet, position, columns, [*map(spelt, RECORDS[group].model_fields)], origin)
     timed = [column for heading, column in columns.items() if possible[heading].cell == "time"]
     note_other_unit(sheet, position, timed, time_unit, origin)
-    asides, places = [], list[Row]()
+    asides, places = [], list[SheetRow]()
     for before, row in zip(sheet.rows[position:], sheet.rows[position + 1 :], strict=False):
         if is_aside(row, before, header) or _is_total(row, columns[first], places):
             asides.append(f"{row.number} ({quoted(row[row.filled[0]])})")
@@ -227,7 +231,7 @@ def read_records(
                 if row[column] is not None:
                     cells[kind] = _value(sheet, header, row, column, kind, time_unit)
             except ValueError as error:
-                raise InputError(f"{place}: {with_mend(error)}") from None
+                raise InputError(with_mend(error), key=place) from None
         records.append(_joined(cells, sheet.place(row)))
         places.append(row)
     if asides:
@@ -235,7 +239,9 @@ def read_records(
             f"{sheet.source}: these rows were not taken as places: {listing(asides)}."
         )
     if not records and group in ("locations", "facilities"):
-        raise InputError(f"{sheet.source}: it has no rows under its header. Add the {group}.")
+        raise InputError(
+            "it has no rows under its header.", key=sheet.source, advice=f"Add the {group}."
+        )
     return records
 
 

@@ -24,7 +24,7 @@ class Verbatim(str):
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     """A row that is not empty. `number` counts from 1, as an editor or spreadsheet does."""
 
     number: int
@@ -44,12 +44,12 @@ class Sheet:
     """The rows of a CSV file or a worksheet. An empty cell is None."""
 
     source: str
-    rows: list[Row]
+    rows: list[SheetRow]
     usual_mark: str | None = None  # What `parse_number` is told when the figures do not show it.
     notes: list[str] = field(default_factory=list)  # For whoever uses this sheet.
     _marks: dict[int, str | None] = field(default_factory=dict)
 
-    def place(self, row: Row, column: int | None = None, heading: object = None) -> str:
+    def place(self, row: SheetRow, column: int | None = None, heading: object = None) -> str:
         """Where a row or cell is."""
         if column is None:
             return f"{self.source}, row {row.number}"
@@ -66,15 +66,16 @@ class Sheet:
             self._marks[column] = _mark_of(row[column] for row in self.rows) or self._common_mark
         return self._marks[column]
 
-    def check_width(self, header: Row, row: Row) -> None:
+    def check_width(self, header: SheetRow, row: SheetRow) -> None:
         """Refuse a number beyond the last heading: its row has probably slipped sideways."""
         if len(row.cells) > len(header.cells) and any(
             isinstance(cell, str) and re.fullmatch(r"[\d.,-]+", cell)
             for cell in row.cells[len(header.cells) :]
         ):
             raise InputError(
-                f"{self.place(row, row.filled[-1])}: it has no heading. Add one, or put quotes "
-                "around any value in this row that holds a comma."
+                "it has no heading.",
+                key=self.place(row, row.filled[-1]),
+                advice="Add one, or put quotes around any value in this row that holds a comma.",
             )
 
 
@@ -100,7 +101,9 @@ def tidy_cell(cell: Any) -> Any:
 
 def too_many_cells(source: str) -> LimitError:
     """The refusal of a table over the limit."""
-    return LimitError(f"{source}: it has over {MOST_CELLS:,} cells, the limit. Keep those needed.")
+    return LimitError(
+        f"it has over {MOST_CELLS:,} cells, the limit.", key=source, advice="Keep those needed."
+    )
 
 
 def _delimiter(text: str) -> str:
@@ -131,10 +134,12 @@ def read_delimited(text: str, source: str) -> Sheet:
         for fields in reader:
             cells = [tidy_cell(cell) for cell in fields]
             if any(cells):
-                rows.append(Row(line, cells))
+                rows.append(SheetRow(line, cells))
             line = reader.line_num + 1
     except csv.Error:
-        rows.append(Row(line, []))
+        rows.append(SheetRow(line, []))
     if (last := rows.pop()).cells != ["end"]:
-        raise InputError(f'{source}, row {last.number}: a quote (") is never closed. Close it.')
+        raise InputError(
+            'a quote (") is never closed.', key=f"{source}, row {last.number}", advice="Close it."
+        )
     return Sheet(source, rows, "?" if delimiter == ";" else None)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import CasevacError, InputError, LimitError
-from .merging import merged_ranges, spread
-from .sheets import MOST_CELLS, Row, Sheet, Verbatim, tidy_cell, too_many_cells
+from .merged_cells import merged_ranges, spread
+from .sheets import MOST_CELLS, Sheet, SheetRow, Verbatim, tidy_cell, too_many_cells
 
 LARGEST_UNPACKED = 100 * 2**20
 _MOST_ROWS = 1_048_576  # Excel's own limit.
@@ -34,7 +34,9 @@ def is_workbook(content: bytes, path: Path) -> bool:
     """Whether a file is xlsx. The older binary format is refused."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
-            f"{path}: it is an old .xls file, or has a password. Save it as plain xlsx."
+            "it is an old .xls file, or has a password.",
+            key=str(path),
+            advice="Save it as plain xlsx.",
         )
     return content.startswith(b"PK\x03\x04")
 
@@ -47,8 +49,9 @@ def read_workbook(content: bytes, path: Path) -> dict[str, Sheet]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
                 raise LimitError(
-                    f"{path}: it unpacks to over the limit of {LARGEST_UNPACKED >> 20} MB. Keep "
-                    "only the sheets and rows needed."
+                    f"it unpacks to over the limit of {LARGEST_UNPACKED >> 20} MB.",
+                    key=str(path),
+                    advice="Keep only the sheets and rows needed.",
                 )
             merged = merged_ranges(archive)
         with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
@@ -66,10 +69,14 @@ def read_workbook(content: bytes, path: Path) -> dict[str, Sheet]:
         raise
     except Exception as error:  # A damaged archive can fail anywhere inside the library.
         raise InputError(
-            f"{path}: it cannot be read as xlsx ({type(error).__name__}). Save it again as xlsx."
+            f"it cannot be read as xlsx ({type(error).__name__}).",
+            key=str(path),
+            advice="Save it again as xlsx.",
         ) from None
     if not any(sheet.rows for sheet in sheets.values()):
-        raise InputError(f"{path}: it is empty. `casevac new -o plan.xlsx` writes a model.")
+        raise InputError(
+            "it is empty.", key=str(path), advice="`casevac new -o plan.xlsx` writes a model."
+        )
     return {title: sheet for title, sheet in sheets.items() if sheet.rows}
 
 
@@ -83,7 +90,7 @@ def _read(tab: Any, formula_tab: Any, source: str) -> Sheet:
             raise too_many_cells(source)
         values = [_value(cell, formula) for cell, formula in zip(cells, formulas, strict=True)]
         if any(value is not None for value in values):
-            rows.append(Row(number, values))
+            rows.append(SheetRow(number, values))
     return Sheet(source, rows)
 
 

@@ -11,20 +11,20 @@ from typing import Any, NamedTuple
 from ...core.errors import InputError, listing, quoted
 from ..names import Names
 from ..quantities import squash
-from ..tables.bands import spanned
-from ..tables.sheets import HEADER_ROWS, Row, Sheet
+from ..tables.sheets import HEADER_ROWS, Sheet, SheetRow
+from ..tables.two_row_headers import spanned
 from .layouts.reading import is_figure, measure_of, side_of, unit_of
-from .request import Request
+from .request import TravelRequest
 
 
 class _Header(NamedTuple):
     first: int  # Its rows, as a slice of the sheet's.
     end: int
-    places: Row
-    measures: Row
+    places: SheetRow
+    measures: SheetRow
 
 
-def _split(cell: Any, request: Request) -> tuple[Any, str | None]:
+def _split(cell: Any, request: TravelRequest) -> tuple[Any, str | None]:
     """The place in a heading, and its measure."""
     if isinstance(cell, str) and not request.is_place(cell):
         for gap in re.finditer(r"[\s_.:(\[/-]+", cell[:200]):
@@ -35,10 +35,10 @@ def _split(cell: Any, request: Request) -> tuple[Any, str | None]:
     return cell, None
 
 
-def _headers(sheet: Sheet, request: Request) -> Iterator[_Header]:
+def _headers(sheet: Sheet, request: TravelRequest) -> Iterator[_Header]:
     for k, row in enumerate(sheet.rows[:-1][:HEADER_ROWS]):
         places, measures = zip(*(_split(cell, request) for cell in row.cells), strict=True)
-        yield _Header(k, k + 1, Row(row.number, places), Row(row.number, measures))
+        yield _Header(k, k + 1, SheetRow(row.number, places), SheetRow(row.number, measures))
         if k and sheet.rows[k - 1].filled != [0]:  # That would be a title.
             upper = spanned(sheet.rows[k - 1], row)
             yield _Header(k - 1, k + 1, row, upper)
@@ -72,7 +72,9 @@ def _columns(sheet: Sheet, header: _Header, across: Names, down: Names) -> dict[
     return {c: len(across) + place for c, place in others.items() if place is not None} | found
 
 
-def _wanted(sheet: Sheet, measures: Row, places: dict[int, int], request: Request) -> list[int]:
+def _wanted(
+    sheet: Sheet, measures: SheetRow, places: dict[int, int], request: TravelRequest
+) -> list[int]:
     if request.column:
         wanted = [c for c in places if squash(str(measures[c])) == squash(request.column)]
     else:
@@ -82,8 +84,9 @@ def _wanted(sheet: Sheet, measures: Row, places: dict[int, int], request: Reques
     ):
         found = listing(dict.fromkeys(quoted(measures[c] or "") for c in places), 12)
         raise InputError(
-            f"{sheet.place(measures)}: it is not clear which columns hold the {request.holds} "
-            f'({found}). Name them under [travel], as column = "...".'
+            f"it is not clear which columns hold the {request.holds} ({found}).",
+            key=sheet.place(measures),
+            advice='Name them under [travel], as column = "...".',
         )
     return wanted or list(places)
 
@@ -93,7 +96,7 @@ def _heading(place: Any, measure: Any) -> Any:
     return f"{place} ({unit})" if unit else place
 
 
-def with_one_measure(sheet: Sheet, request: Request) -> Sheet:
+def with_one_measure(sheet: Sheet, request: TravelRequest) -> Sheet:
     """The sheet with one row of headings, such as `East (minutes)`, and other measures left out."""
     sides = request.facilities, request.sites
     for header in _headers(sheet, request):
@@ -103,7 +106,9 @@ def with_one_measure(sheet: Sheet, request: Request) -> Sheet:
     return sheet
 
 
-def _reduced(sheet: Sheet, header: _Header, places: dict[int, int], request: Request) -> Sheet:
+def _reduced(
+    sheet: Sheet, header: _Header, places: dict[int, int], request: TravelRequest
+) -> Sheet:
     names, measures = header.places, header.measures
     wanted = _wanted(sheet, measures, places, request)
     others = set(places) - set(wanted)
@@ -111,15 +116,17 @@ def _reduced(sheet: Sheet, header: _Header, places: dict[int, int], request: Req
     cells = [measures[c] if names[c] is None else names[c] for c in range(width)]
     for column in wanted:
         cells[column] = _heading(names[column], measures[column])
-    rows = [Row(sheet.rows[header.end - 1].number, cells), *sheet.rows[header.end :]]
+    rows = [SheetRow(sheet.rows[header.end - 1].number, cells), *sheet.rows[header.end :]]
     if others:
         unused = listing(dict.fromkeys(quoted(measures[c] or "") for c in sorted(others)))
         request.notes.append(f"{sheet.source}: the columns of {unused} were not used.")
         rows = [
-            Row(row.number, [None if c in others else cell for c, cell in enumerate(row.cells)])
+            SheetRow(
+                row.number, [None if c in others else cell for c, cell in enumerate(row.cells)]
+            )
             for row in rows
         ]
     # What stands beside the measures may give the unit, as a title would.
-    titles = [Row(sheet.rows[header.first].number, measures.cells[: min(places)])]
+    titles = [SheetRow(sheet.rows[header.first].number, measures.cells[: min(places)])]
     rows = [*sheet.rows[: header.first], *(row for row in titles + rows if row.filled)]
     return replace(sheet, rows=rows, _marks={})

@@ -12,7 +12,7 @@ Route = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Request:
+class TravelRequest:
     """The places, and the keys of `[travel]` that say how to read the file."""
 
     sites: Names

@@ -8,12 +8,12 @@ from ..fields import LARGEST, SMALLEST
 from ..quantities import parse_distance, parse_duration, parse_number, squash
 from ..tables.headings import words_of
 from ..tables.records import with_mend
-from ..tables.sheets import Row, Sheet
+from ..tables.sheets import Sheet, SheetRow
 from ..tables.units_row import with_units_folded
 from .layouts import find_reading
 from .layouts.reading import (
     MINUTES_AND_SECONDS,
-    Reading,
+    Interpretation,
     holds_units,
     is_counter,
     is_figure,
@@ -23,7 +23,7 @@ from .layouts.reading import (
 )
 from .measures import with_one_measure
 from .producers import Producer, producer_of
-from .request import Request
+from .request import TravelRequest
 from .units import Units, refuse_other_kind
 
 _NO_ROUTE = ("inf", "infinity", "∞", "no route")
@@ -34,8 +34,10 @@ _GAPS = (
 _MOMENTS = {"start", "end", "departure", "depart", "arrival", "date", "timestamp", "shape", "utc"}
 
 
-def _value_column(sheet: Sheet, reading: Reading, request: Request, maker: Producer | None) -> int:
-    header = reading.header or Row(0, [])
+def _value_column(
+    sheet: Sheet, reading: Interpretation, request: TravelRequest, maker: Producer | None
+) -> int:
+    header = reading.header or SheetRow(0, [])
     used = {c for _, _, row, _ in reading.cells[:5000] for c in row.filled} | set(header.filled)
     columns = sorted(used - set(reading.label_columns or ()))
     keys = {c: squash(str(header[c] or f"column {c + 1}")) for c in columns}
@@ -55,13 +57,15 @@ def _value_column(sheet: Sheet, reading: Reading, request: Request, maker: Produ
     if len(fitting) != 1:
         choices = listing((quoted(header[c] or f"column {c + 1}") for c in columns), 12)
         raise InputError(
-            f"{sheet.source}: it is not clear which column holds the {request.holds} "
-            f'({choices or "none is filled"}). Name it under [travel], as column = "...".'
+            f"it is not clear which column holds the {request.holds} ("
+            f"{choices or 'none is filled'}).",
+            key=sheet.source,
+            advice='Name it under [travel], as column = "...".',
         )
     return fitting[0]
 
 
-def _may_be_values(reading: Reading, column: int) -> bool:
+def _may_be_values(reading: Interpretation, column: int) -> bool:
     heading, cells = (
         reading.header and reading.header[column],
         [c[2][column] for c in reading.cells[:200]],
@@ -71,7 +75,7 @@ def _may_be_values(reading: Reading, column: int) -> bool:
     return any(map(is_figure, cells)) and not is_numbering(heading, cells)
 
 
-def _amount(cell: Any, request: Request, unit: str, mark: str | None) -> float | None:
+def _amount(cell: Any, request: TravelRequest, unit: str, mark: str | None) -> float | None:
     """None for a gap."""
     if cell is None or str(cell).casefold() in _GAPS:
         return None
@@ -93,7 +97,7 @@ def _is_unclear_clock(cell: Any) -> bool:
     return isinstance(cell, str) and cell.count(":") == 1 and not cell.lstrip("0").startswith(":")
 
 
-def read_travel(sheet: Sheet, request: Request) -> list[list[float]]:
+def read_travel(sheet: Sheet, request: TravelRequest) -> list[list[float]]:
     """A row for each location and a column for each facility."""
     sheet = with_one_measure(sheet, request)
     sheet = with_units_folded(sheet, request.is_place)
@@ -120,7 +124,7 @@ def read_travel(sheet: Sheet, request: Request) -> list[list[float]]:
         except ValueError as error:
             place = sheet.place(row, column, header[column] if header else None)
             mend = with_mend(error, "Give a number, or inf for no route.")
-            raise InputError(f"{place}, {request.named([(i, j)])}: {mend}") from None
+            raise InputError(mend, key=f"{place}, {request.named([(i, j)])}") from None
         if unit in ("minutes", "seconds") and _is_unclear_clock(row[column]):
             clock = row[column]
         found[i][j] = found[i][j] if amount is None else amount
@@ -134,11 +138,11 @@ def read_travel(sheet: Sheet, request: Request) -> list[list[float]]:
 
 
 def _note_what_is_left(
-    sheet: Sheet, reading: Reading, request: Request, found: list[list[float | None]]
+    sheet: Sheet, reading: Interpretation, request: TravelRequest, found: list[list[float | None]]
 ) -> None:
     gaps = [(i, j) for i, row in enumerate(found) for j, amount in enumerate(row) if amount is None]
     if len(gaps) == len(request.sites) * len(request.facilities):
-        raise InputError(f"{sheet.source}: it has no value for any route. Fill it in.")
+        raise InputError("it has no value for any route.", key=sheet.source, advice="Fill it in.")
     if gaps:
         request.notes.append(
             f"{sheet.source}: it has no value for {request.named(gaps)}, which was read as no "

@@ -9,17 +9,17 @@ from ...core.errors import InputError, quoted
 from ..names import figure_of
 from ..quantities import KILOMETRES, UNIT_SPELLINGS
 from ..tables.headings import words_of
-from ..tables.sheets import Row, Sheet
+from ..tables.sheets import Sheet, SheetRow
 from .layouts.reading import (
     MINUTES_AND_SECONDS,
-    Reading,
+    Interpretation,
     holds_units,
     is_figure,
     measure_of,
     unit_of,
 )
 from .producers import Producer
-from .request import Request
+from .request import TravelRequest
 
 _MOST_HOURS = 4  # A longer trip is more likely in minutes.
 _HEADING_WORDS = 3  # More make a sentence.
@@ -37,11 +37,11 @@ class _Remark(NamedTuple):
     is_doubtful: bool
 
 
-def refuse_other_kind(place: str, request: Request) -> NoReturn:
+def refuse_other_kind(place: str, request: TravelRequest) -> NoReturn:
     """Raise InputError for distances where times are wanted, or the other way round."""
     mend = 'For distances, add speed = "40 km/h" or the like, and distance_unit, under [travel].'
     mend = "For times, remove the speed." if request.holds == "distances" else mend
-    raise InputError(f"{place}: it does not hold {request.holds}. {mend}")
+    raise InputError(f"it does not hold {request.holds}.", key=place, advice=mend)
 
 
 def _declared_in(text: Any) -> str | None:
@@ -54,14 +54,14 @@ class Units:
     """For one reading of a table."""
 
     def __init__(
-        self, sheet: Sheet, reading: Reading, request: Request, maker: Producer | None
+        self, sheet: Sheet, reading: Interpretation, request: TravelRequest, maker: Producer | None
     ) -> None:
         self._sheet, self._reading, self._request, self._maker = sheet, reading, request, maker
-        self._header = reading.header or Row(min(c[2].number for c in reading.cells[:50]), [])
+        self._header = reading.header or SheetRow(min(c[2].number for c in reading.cells[:50]), [])
         self._headed: dict[int, str | None] = {}
         self._usual: dict[int, str] = {}
 
-    def of(self, row: Row, column: int) -> str:
+    def of(self, row: SheetRow, column: int) -> str:
         """The unit of a bare number in this cell."""
         if column not in self._headed:
             self._headed[column] = self._in_heading(column)
@@ -75,7 +75,7 @@ class Units:
     def _is_wanted_kind(self, unit: str) -> bool:
         return (unit in KILOMETRES) == (self._request.holds == "distances")
 
-    def _checked(self, unit: str | None, row: Row) -> str | None:
+    def _checked(self, unit: str | None, row: SheetRow) -> str | None:
         request = self._request
         if unit is None or request.holds == "rates":
             return None
@@ -83,8 +83,9 @@ class Units:
             refuse_other_kind(f"{self._sheet.place(row)}, in {unit}", request)
         if request.stated_unit not in (None, "minutes" if unit == MINUTES_AND_SECONDS else unit):
             raise InputError(
-                f"{self._sheet.place(row)}: the table says {unit}, and the scenario says "
-                f"{request.stated_unit}. Make them agree."
+                f"the table says {unit}, and the scenario says {request.stated_unit}.",
+                key=self._sheet.place(row),
+                advice="Make them agree.",
             )
         return unit
 
@@ -114,12 +115,12 @@ class Units:
                     return column
         return None
 
-    def _in_row(self, row: Row, column: int, headed: str | None) -> str:
+    def _in_row(self, row: SheetRow, column: int, headed: str | None) -> str:
         unit = self._checked(self._in_cell(row[column], column), row)
         if unit is None or headed not in (None, unit):
             place = self._sheet.place(row, column, self._header[column])
             fault = f"is not the heading's unit, {headed}" if unit else "is not a unit"
-            raise InputError(f"{place}: {quoted(row[column])} {fault}. Correct it.")
+            raise InputError(f"{quoted(row[column])} {fault}.", key=place, advice="Correct it.")
         return unit
 
     def _remarks(self) -> Iterator[_Remark]:

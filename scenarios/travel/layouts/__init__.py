@@ -10,19 +10,19 @@ from ....core.errors import InputError, listing, quoted, suggest
 from ...names import Names
 from ...quantities import squash
 from ...tables.sheets import Sheet
-from ..request import Request
-from . import joined, pairs, single, unnamed, wide
-from .reading import Reading, Table, is_figure
+from ..request import TravelRequest
+from . import joined, one_place, pairs, unnamed, wide
+from .reading import Interpretation, TravelTable, is_figure
 
 _BY_NAME = (pairs, joined, wide)
-_IF_NONE_FITS = (single, unnamed)
+_IF_NONE_FITS = (one_place, unnamed)
 
 
-def find_reading(sheet: Sheet, request: Request) -> Reading:
+def find_reading(sheet: Sheet, request: TravelRequest) -> Interpretation:
     """The one reading of the table. Raises InputError if there is none, or if two remain."""
     if not sheet.rows:
-        raise InputError(f"{sheet.source}: it is empty. Give a time for each route.")
-    table = Table(sheet, request)
+        raise InputError("it is empty.", key=sheet.source, advice="Give a time for each route.")
+    table = TravelTable(sheet, request)
     found = [r for layout in _BY_NAME for r in layout.readings(table) if r.cells]
     found = found or [r for layout in _IF_NONE_FITS for r in layout.readings(table) if r.cells]
     if not found:
@@ -37,8 +37,8 @@ def find_reading(sheet: Sheet, request: Request) -> Reading:
     return best
 
 
-def _best(found: list[Reading], sheet: Sheet, request: Request) -> Reading:
-    def merit(reading: Reading) -> tuple[int, ...]:
+def _best(found: list[Interpretation], sheet: Sheet, request: TravelRequest) -> Interpretation:
+    def merit(reading: Interpretation) -> tuple[int, ...]:
         routes = len(reading.routes)
         fit = (0, 0) if reading.is_certain else (routes, routes == len(reading.cells))
         return reading.is_certain, *fit, *reading.support
@@ -50,8 +50,9 @@ def _best(found: list[Reading], sheet: Sheet, request: Request) -> Reading:
             continue
         if rival.axes != best.axes:
             raise InputError(
-                f"{sheet.source}: it can be read in two ways: {best.words}, or {rival.words}. Say "
-                f"which under [travel], as {best.keys} or {rival.keys}."
+                f"it can be read in two ways: {best.words}, or {rival.words}.",
+                key=sheet.source,
+                advice=f"Say which under [travel], as {best.keys} or {rival.keys}.",
             )
         # Only the direction is open, and then origins come first by custom.
         request.notes.append(
@@ -62,7 +63,9 @@ def _best(found: list[Reading], sheet: Sheet, request: Request) -> Reading:
     return best
 
 
-def _missing(sheet: Sheet, request: Request, used: tuple[set[int], set[int]] | None) -> InputError:
+def _missing(
+    sheet: Sheet, request: TravelRequest, used: tuple[set[int], set[int]] | None
+) -> InputError:
     cells, sides = {cell for row in sheet.rows for cell in row.cells}, _sides(request)
     present: Sequence[Container[int | None]] = used or [set(map(n.find, cells)) for n in sides]
     absent = [
@@ -73,8 +76,10 @@ def _missing(sheet: Sheet, request: Request, used: tuple[set[int], set[int]] | N
     ]
     if not absent:
         return InputError(
-            f"{sheet.source}: its layout is not known. Give it a row for each location and a "
-            "column for each facility, or the columns from, to and minutes."
+            "its layout is not known.",
+            key=sheet.source,
+            advice="Give it a row for each location and a column for each facility, or the "
+            "columns from, to and minutes.",
         )
     texts = sorted(c for c in cells if isinstance(c, str) and squash(c) and not is_figure(c))
     texts = [text for text in texts[:2000] if not request.is_place(text)]
@@ -87,5 +92,5 @@ def _missing(sheet: Sheet, request: Request, used: tuple[set[int], set[int]] | N
     )
 
 
-def _sides(request: Request) -> tuple[Names, Names]:
+def _sides(request: TravelRequest) -> tuple[Names, Names]:
     return request.sites, request.facilities

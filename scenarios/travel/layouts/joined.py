@@ -6,7 +6,7 @@ from typing import Any
 
 from ...names import Names
 from ..request import Route
-from .reading import Reading, Table, is_figure
+from .reading import Interpretation, TravelTable, is_figure
 
 _JOINS = re.compile(r"\s+to\s+|['\"]?\s*(?:-+>|=>|[-–—→>_|/:;,])\s*['\"]?", re.IGNORECASE)
 _SUPPORT = 7  # Outranks ArcGIS's own OriginID and DestinationID, which count rows.
@@ -24,7 +24,7 @@ def _split(cell: Any, first: Names, second: Names) -> Route | None:
     return None
 
 
-def readings(table: Table) -> Iterator[Reading]:
+def readings(table: TravelTable) -> Iterator[Interpretation]:
     """One for each column whose cells join a location and a facility."""
     request, (sites, facilities) = table.request, table.sides
     if request.rows or request.from_column or request.to_column:
@@ -35,7 +35,7 @@ def readings(table: Table) -> Iterator[Reading]:
         is_forward = any(_split(cell, sites, facilities) for cell in sample)
         if not (is_forward or any(_split(cell, facilities, sites) for cell in sample)):
             continue
-        reading = Reading(
+        reading = Interpretation(
             f"by the names joined in {table.title(column)}",
             "from_column and to_column, after splitting that column",
             axes=column,

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ...tables.sheets import Row
-from .reading import FACILITIES, LOCATIONS, Reading, Table, is_figure, side_of
+from ...tables.sheets import SheetRow
+from .reading import FACILITIES, LOCATIONS, Interpretation, TravelTable, is_figure, side_of
 
 _NAMED = 9  # The support of a column that the scenario names.
 _MOST_CANDIDATES = 3
 
 
-def _candidates(table: Table, side: int) -> dict[int, int]:
+def _candidates(table: TravelTable, side: int) -> dict[int, int]:
     key = ("from_column", "to_column")[side]
     if heading := getattr(table.request, key):
         return {table.column_named(heading, key): _NAMED}
@@ -17,7 +17,7 @@ def _candidates(table: Table, side: int) -> dict[int, int]:
     return {c: columns[c] for c in sorted(columns, key=lambda c: -columns[c])[:_MOST_CANDIDATES]}
 
 
-def _filled_down(body: list[Row], left: int, right: int) -> list[Row]:
+def _filled_down(body: list[SheetRow], left: int, right: int) -> list[SheetRow]:
     """Merged cells, saved as CSV, leave a place in the first of its rows alone."""
     rows, above, seen = [], None, set[object]()
     for row in body:
@@ -28,19 +28,19 @@ def _filled_down(body: list[Row], left: int, right: int) -> list[Row]:
         seen.add(row[right])
         cells = row.cells
         rows.append(
-            Row(row.number, [*cells[:left], above, *cells[left + 1 :]]) if is_ditto else row
+            SheetRow(row.number, [*cells[:left], above, *cells[left + 1 :]]) if is_ditto else row
         )
     return rows
 
 
-def readings(table: Table) -> Iterator[Reading]:
+def readings(table: TravelTable) -> Iterator[Interpretation]:
     """One for each two columns that may hold the locations and the facilities."""
     if table.request.rows:
         return
     origins, ends = _candidates(table, LOCATIONS), _candidates(table, FACILITIES)
     sites, facilities = table.sides
     for a, b in sorted((a, b) for a in origins for b in ends if a != b):
-        reading = Reading(
+        reading = Interpretation(
             f"from {table.title(a)} to {table.title(b)}",
             f"from_column = {table.title(a)}, to_column = {table.title(b)}",
             axes=frozenset((a, b)),

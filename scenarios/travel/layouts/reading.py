@@ -11,8 +11,8 @@ from ....core.errors import InputError, listing, quoted
 from ...names import Names, figure_of
 from ...quantities import parse_distance, parse_duration, squash
 from ...tables.headings import heading_parts, words_of
-from ...tables.sheets import HEADER_ROWS, Row, Sheet
-from ..request import Request, Route
+from ...tables.sheets import HEADER_ROWS, Sheet, SheetRow
+from ..request import Route, TravelRequest
 
 LOCATIONS, FACILITIES = 0, 1
 MINUTES_AND_SECONDS = "mm:ss"
@@ -37,7 +37,7 @@ _MEASURES = {
 
 
 @dataclass
-class Reading:
+class Interpretation:
     """One way to read a table. A route that the table repeats has several cells."""
 
     words: str  # How it reads the table, and the keys that would say so.
@@ -45,8 +45,8 @@ class Reading:
     axes: object = None  # Equal for two readings that differ only in direction.
     support: tuple[int, ...] = ()  # How well the headings bear it out.
     is_certain: bool = False  # Its columns are headed as places, or were named by the scenario.
-    cells: list[tuple[int, int, Row, int]] = field(default_factory=list)
-    header: Row | None = None
+    cells: list[tuple[int, int, SheetRow, int]] = field(default_factory=list)
+    header: SheetRow | None = None
     label_columns: tuple[int, ...] | None = (
         None  # One pair a row: the value's column is still open.
     )
@@ -97,7 +97,7 @@ def measure_of(heading: Any) -> str | None:
     return named or (unit and ("distances" if unit in ("km", "m", "miles", "feet") else "times"))
 
 
-def holds_units(reading: Reading, column: int) -> bool:
+def holds_units(reading: Interpretation, column: int) -> bool:
     """Whether a column headed as `Unit of time` or `timeunit` names a unit, or has no figure."""
     words = words_of(reading.header and reading.header[column])
     if not any(word.endswith(("unit", "units")) for word in words):
@@ -146,10 +146,10 @@ def counts_up(cells: list[Any]) -> bool:
     )
 
 
-class Table:
+class TravelTable:
     """A sheet seen as columns under a header, if it has one."""
 
-    def __init__(self, sheet: Sheet, request: Request) -> None:
+    def __init__(self, sheet: Sheet, request: TravelRequest) -> None:
         self.sheet, self.request = sheet, request
         self.sides: tuple[Names, Names] = request.sites, request.facilities
         rows = sheet.rows
@@ -159,21 +159,21 @@ class Table:
         self.header = self.header and aligned(self.header, self.body)
         self.width = max(len(row.cells) for row in self.body)
 
-    def _names(self, row: Row, side: int) -> bool:
+    def _names(self, row: SheetRow, side: int) -> bool:
         return any(self.sides[side].find(cell) is not None for cell in row.cells)
 
-    def _is_data(self, row: Row) -> bool:
+    def _is_data(self, row: SheetRow) -> bool:
         is_pair = self._names(row, LOCATIONS) and self._names(row, FACILITIES)
         return len(row.filled) > 1 and (is_pair or any(is_figure(row[c]) for c in row.filled))
 
-    def is_header(self, row: Row) -> bool:
+    def is_header(self, row: SheetRow) -> bool:
         """Whether a row holds headings such as `from` and `minutes`, and no place or figure."""
         cells = [row[column] for column in row.filled]
         if len(cells) < 2 or any(map(self.request.is_place, cells)) or self._is_data(row):
             return False
         return any(map(measure_of, cells)) or sum(side_of(cell) is not None for cell in cells) > 1
 
-    def _start_of_body(self, rows: list[Row]) -> int:
+    def _start_of_body(self, rows: list[SheetRow]) -> int:
         """The first row of data. A title such as `Exercise, 2026` over a header is none."""
         first = next((k for k, row in enumerate(rows) if self._is_data(row)), 0)
         for k in range(first, len(rows) - 1):
@@ -197,7 +197,7 @@ class Table:
             if squash(heading) in (squash(str(self.heading(column) or "")), f"column{column + 1}"):
                 return column
         found = listing(map(self.title, range(self.width)), 12)
-        raise InputError(f"{self.sheet.source}: {key} is {quoted(heading)}, but it has {found}.")
+        raise InputError(f"{key} is {quoted(heading)}, but it has {found}.", key=self.sheet.source)
 
     def support(self, column: int, side: int, heading: Any, cells: list[Any]) -> int | None:
         """How surely a column holds one side's names; None if it does not."""
@@ -237,8 +237,8 @@ class Table:
         return found
 
 
-def aligned(header: Row, body: list[Row]) -> Row:
+def aligned(header: SheetRow, body: list[SheetRow]) -> SheetRow:
     """R leaves out the heading of its row names, so that its header is one short."""
     is_short = body and all(len(row.cells) == len(header.cells) + 1 for row in body[:50])
     is_full = is_short and header[0] is not None and any(row.cells[-1] is not None for row in body)
-    return Row(header.number, [None, *header.cells]) if is_full else header
+    return SheetRow(header.number, [None, *header.cells]) if is_full else header

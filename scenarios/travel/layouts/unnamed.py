@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ...tables.sheets import Row
-from .reading import Reading, Table, aligned, counts_up, is_figure
+from ...tables.sheets import SheetRow
+from .reading import Interpretation, TravelTable, aligned, counts_up, is_figure
 
 
 def _is_numbering(cells: list[Any]) -> bool:
@@ -14,12 +14,14 @@ def _is_numbering(cells: list[Any]) -> bool:
     return counts_up([re.sub(r"^[VX](?=\d+$)", "", str(cell)) for cell in cells])
 
 
-def readings(table: Table) -> Iterator[Reading]:
+def readings(table: TravelTable) -> Iterator[Interpretation]:
     """The one reading, if the block has the scenario's shape."""
     sites, facilities = table.sides
     rows = [row for row in table.sheet.rows if any(map(is_figure, row.cells))]
     above = [row for row in table.sheet.rows if rows and row.number < rows[0].number]
-    header: Row | None = above[-1] if above and len(above[-1].filled) >= len(facilities) else None
+    header: SheetRow | None = (
+        above[-1] if above and len(above[-1].filled) >= len(facilities) else None
+    )
     if len(rows) == len(sites) + 1 and _is_numbering([rows[0][c] for c in rows[0].filled]):
         header, rows = rows[0], rows[1:]
     header = header and aligned(header, rows)
@@ -38,7 +40,7 @@ def readings(table: Table) -> Iterator[Reading]:
         Counter(range(len(facilities))),
     ):
         return
-    reading = Reading("by position", header=header)
+    reading = Interpretation("by position", header=header)
     for i, row in zip(down, rows, strict=True):
         reading.cells += [(i or 0, j or 0, row, c) for j, c in zip(across, columns, strict=True)]
     if is_numbered or (header and _is_numbering([header[c] for c in columns])):

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ...tables.sheets import Row
+from ...tables.sheets import SheetRow
 from .reading import (
     FACILITIES,
     LOCATIONS,
-    Reading,
-    Table,
+    Interpretation,
+    TravelTable,
     aligned,
     is_figure,
     side_of,
@@ -31,10 +31,12 @@ def side_of_rows(corner: Any) -> int | None:
     return sides[0][0] ^ bool(_ACROSS.search(sides[0][1]) and not is_arrow_between)
 
 
-def _read(header: Row, body: list[Row], table: Table, column: int, side: int) -> Reading:
+def _read(
+    header: SheetRow, body: list[SheetRow], table: TravelTable, column: int, side: int
+) -> Interpretation:
     down, across = table.sides[side], table.sides[1 - side]
     rows = ("locations", "facilities")[side]
-    reading = Reading(
+    reading = Interpretation(
         f"with a row for each of the {rows}", f'rows = "{rows}"', ("wide", column), header=header
     )
     labels = {c: place_in(across, header[c]) for c in header.filled if c != column}
@@ -62,7 +64,7 @@ def _read(header: Row, body: list[Row], table: Table, column: int, side: int) ->
     return reading
 
 
-def readings(table: Table) -> Iterator[Reading]:
+def readings(table: TravelTable) -> Iterator[Interpretation]:
     """One for each way round, and each column that may label the rows."""
     request = table.request
     for side in (LOCATIONS, FACILITIES):

@@ -5,8 +5,8 @@ from typing import Any
 
 from ...names import Names
 from ...quantities import name_key
-from ...tables.sheets import HEADER_ROWS, Row
-from .reading import Table, is_figure, is_plain_heading, unit_of
+from ...tables.sheets import HEADER_ROWS, SheetRow
+from .reading import TravelTable, is_figure, is_plain_heading, unit_of
 
 
 def place_in(names: Names, heading: Any) -> int | None:
@@ -18,7 +18,7 @@ def place_in(names: Names, heading: Any) -> int | None:
     return names.find_loosely(re.sub(r"^X(?=\d)", "", bare)) if found is None else found
 
 
-def _is_plain_header(rows: list[Row], position: int, across: Names, down: Names) -> bool:
+def _is_plain_header(rows: list[SheetRow], position: int, across: Names, down: Names) -> bool:
     """Whether a row names each place once, after a corner that no row of data would have."""
     row = rows[position]
     places = {c: place for c in row.filled if (place := place_in(across, row[c])) is not None}
@@ -32,7 +32,7 @@ def _is_plain_header(rows: list[Row], position: int, across: Names, down: Names)
     return row[0] is None and position + 1 < len(rows) and rows[position + 1][0] is not None
 
 
-def _likeliest(rows: list[Row], across: Names, down: Names) -> int | None:
+def _likeliest(rows: list[SheetRow], across: Names, down: Names) -> int | None:
     """The position of the row that names the most places before the data. A title may name some."""
     best, most, is_after_gap, was_plain = None, 0, False, False
     for position, row in enumerate(rows[:HEADER_ROWS]):
@@ -53,7 +53,7 @@ def _likeliest(rows: list[Row], across: Names, down: Names) -> int | None:
     return best
 
 
-def header_position(table: Table, side: int) -> int | None:
+def header_position(table: TravelTable, side: int) -> int | None:
     """Where the header is, if the rows are of this side. None if only a title names the other."""
     rows, down, across = table.sheet.rows, table.sides[side], table.sides[1 - side]
     if (position := _likeliest(rows, across, down)) is None:
@@ -64,7 +64,7 @@ def header_position(table: Table, side: int) -> int | None:
     return None if is_over_pairs or is_over_turned else position
 
 
-def is_other_header(row: Row, header: Row, column: int, across: Names) -> bool:
+def is_other_header(row: SheetRow, header: SheetRow, column: int, across: Names) -> bool:
     """Whether a row heads the rows below it with the places in another order, or another unit."""
     cells = {c: row[c] for c in row.filled if c != column}
     if not cells or any(
@@ -76,7 +76,9 @@ def is_other_header(row: Row, header: Row, column: int, across: Names) -> bool:
     )
 
 
-def is_rival_header(row: Row, labels: dict[int, int | None], column: int, across: Names) -> bool:
+def is_rival_header(
+    row: SheetRow, labels: dict[int, int | None], column: int, across: Names
+) -> bool:
     """Whether a row's figures are also the numbers of all the places, in other columns."""
     places = {c: place_in(across, row[c]) for c in row.filled if c != column}
     places = {c: place for c, place in places.items() if place is not None}

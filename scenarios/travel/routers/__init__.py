@@ -11,9 +11,9 @@ from typing import Any
 from ....core.errors import InputError, quoted
 from ...files.syntax import parse_json
 from ...validation import look_up
-from ..request import Request
+from ..request import TravelRequest
 from . import google_distance_matrix, google_routes, openrouteservice, osrm, valhalla
-from .placing import matrix_of
+from .matrix import matrix_of
 
 _ROUTERS = (valhalla, google_distance_matrix, google_routes, openrouteservice, osrm)
 
@@ -24,14 +24,16 @@ def _parsed(text: str, path: Path) -> Any:
     return parse_json(text, path)
 
 
-def read_reply(text: str, path: Path, request: Request) -> list[list[float]]:
+def read_reply(text: str, path: Path, request: TravelRequest) -> list[list[float]]:
     """A row for each location and a column for each facility."""
     data = _parsed(text, path)
     if error := look_up(data[0] if isinstance(data, list) and data else data, "error"):
         cause = look_up(error, "message") or (
             error if isinstance(error, str) else json.dumps(error)
         )
-        raise InputError(f"{path}: it holds the error {quoted(cause)}. Repeat the request.")
+        raise InputError(
+            f"it holds the error {quoted(cause)}.", key=str(path), advice="Repeat the request."
+        )
     for router in _ROUTERS:
         try:
             reply = router.read(data, path)
@@ -46,12 +48,14 @@ def read_reply(text: str, path: Path, request: Request) -> list[list[float]]:
             if isinstance(fault, InputError):
                 raise
             raise InputError(
-                f"{path}: it looks like a reply of {router.NAME}, but part of it is missing or "
-                "changed. Save the whole reply as it came."
+                f"it looks like a reply of {router.NAME}, but part of it is missing or changed.",
+                key=str(path),
+                advice="Save the whole reply as it came.",
             ) from None
         if reply:
             return matrix_of(reply, router.NAME, path, request)
     raise InputError(
-        f"{path}: it has no durations matrix. Save a reply of "
-        f"{', '.join(router.NAME for router in _ROUTERS[::-1])}."
+        "it has no durations matrix.",
+        key=str(path),
+        advice=f"Save a reply of {', '.join(router.NAME for router in _ROUTERS[::-1])}.",
     )

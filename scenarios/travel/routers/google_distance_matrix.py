@@ -22,7 +22,9 @@ def from_xml(text: str, path: Path) -> dict[str, Any]:
             raise ElementTree.ParseError("it declares a document type")
         root = ElementTree.fromstring(text.strip())
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: it is not a router's reply ({error}). Save it again.") from None
+        raise InputError(
+            f"it is not a router's reply ({error}).", key=str(path), advice="Save it again."
+        ) from None
 
     def cell(element: Any) -> dict[str, Any]:
         parts = {part.tag: {"value": part.findtext("value")} for part in element}
@@ -38,7 +40,9 @@ def read(data: Any, path: Path) -> Reply | None:
         return None
     if (status := str(look_up(data, "status") or "OK").strip().upper()) != "OK":
         cause = look_up(data, "error_message") or status
-        raise InputError(f"{path}: Google answered {quoted(cause)}, not OK. Repeat the request.")
+        raise InputError(
+            f"Google answered {quoted(cause)}, not OK.", key=str(path), advice="Repeat the request."
+        )
     cells = [list(look_up(row, "elements")) for row in rows]
 
     def values(*keys: str) -> list[list[Any]]:

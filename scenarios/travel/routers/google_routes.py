@@ -40,8 +40,9 @@ def read(data: Any, path: Path) -> Reply | None:
             time, distance = _seconds(element), look_up(element, "distanceMeters")
         except (ValueError, OverflowError):
             raise InputError(
-                f"{path}: element {number} has an index or a duration that is no number. Save the "
-                "reply as it came."
+                f"element {number} has an index or a duration that is no number.",
+                key=str(path),
+                advice="Save the reply as it came.",
             ) from None
         has_failed = bool(look_up(look_up(element, "status"), "code"))
         condition = str(look_up(element, "condition")).strip().upper()

@@ -53,7 +53,9 @@ def by_index(cells: Iterable[tuple[Any, Any, Any]]) -> Matrix:
     placed = [(int(parse_number(i)), int(parse_number(j)), value) for i, j, value in cells]
     rows, columns = (1 + max(cell[side] for cell in placed) for side in (0, 1))
     if rows * columns > 4 * MOST_ROUTES:
-        raise LimitError(f"A reply may have up to {4 * MOST_ROUTES:,} pairs. Ask for fewer.")
+        raise LimitError(
+            f"A reply may have up to {4 * MOST_ROUTES:,} pairs.", advice="Ask for fewer."
+        )
     if min(min(cell[:2]) for cell in placed) < 0 or len({cell[:2] for cell in placed}) < len(
         placed
     ):

@@ -13,8 +13,8 @@ import casevac
 from casevac.core import output
 from casevac.scenarios.files.reading import example_paths
 from casevac.scenarios.quantities import name_key
-from casevac.scenarios.tables import decoding as files
 from casevac.scenarios.tables import sheets
+from casevac.scenarios.tables import text_files as files
 from casevac.scenarios.tables import xlsx as workbooks
 from support.files import EXPECTED, HOSPITALS, SITES, TIMES, load_tables
 from support.instances import lone_route

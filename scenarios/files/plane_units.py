@@ -37,10 +37,11 @@ def convert_positions(data: Mapping[str, Any], origin: Origin) -> None:
     if others := [other for other in units if other != unit]:
         if not stated and len(lengths) < sum(value is not None for _, _, value in given):
             raise FieldError(
-                f"some x and y are in {others[0]}, and some have no unit. Put one in every such "
-                "heading, or say what those are in here, beside a speed.",
+                f"some x and y are in {others[0]}, and some have no unit.",
                 "travel",
                 "distance_unit",
+                advice="Put one in every such heading, or say what those are in here, beside a "
+                "speed.",
             )
         origin.notes.append(f"x and y in {' and '.join(others)} were converted to {unit}.")
     for place, axis, length in lengths:

@@ -5,21 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from ..names import figure_of
-from .sheets import HEADER_ROWS, Row, Sheet
+from .sheets import HEADER_ROWS, Sheet, SheetRow
 
 KeyOf = Callable[[Any], object]  # What a heading means, or None.
 
 
-def spanned(upper: Row, lower: Row) -> Row:
+def spanned(upper: SheetRow, lower: SheetRow) -> SheetRow:
     """The upper row with its spans filled in. Saved as CSV, a span keeps only its first cell."""
     cells: list[Any] = []
     for column in range(max(len(upper.cells), len(lower.cells))):
         goes_on = upper[column] is None and None not in (lower[column], lower[column - 1])
         cells.append(cells[-1] if goes_on else upper[column])
-    return Row(upper.number, cells)
+    return SheetRow(upper.number, cells)
 
 
-def _heading(above: Any, below: Any, lower: Row, key_of: KeyOf) -> Any:
+def _heading(above: Any, below: Any, lower: SheetRow, key_of: KeyOf) -> Any:
     if above is None or below is None or above == below:
         return below if above is None else above
     forms = [f"{above} {below}", f"{below} {above}"]
@@ -34,7 +34,7 @@ def with_bands_folded(sheet: Sheet, key_of: KeyOf, may_leave_parts: bool = False
     Unless it `may_leave_parts`, each part of a known heading must be known too.
     """
 
-    def count(row: Row) -> int:
+    def count(row: SheetRow) -> int:
         return len({key_of(row[column]) for column in row.filled} - {None})
 
     rows = sheet.rows
@@ -47,7 +47,7 @@ def with_bands_folded(sheet: Sheet, key_of: KeyOf, may_leave_parts: bool = False
         cells = [_heading(above, lower[c], lower, key_of) for c, above in enumerate(upper.cells)]
         joined = [c for c in lower.filled if upper[c] not in (None, lower[c])]
         is_whole = may_leave_parts or all(key_of(cells[c]) for c in joined if key_of(upper[c]))
-        folded = Row(upper.number, cells)
+        folded = SheetRow(upper.number, cells)
         is_better = count(folded) > count(lower) and count(folded) >= most
         if is_whole and is_better and any(key_of(cells[c]) for c in joined):
             return replace(sheet, rows=[*rows[: k - 1], folded, *rows[k + 1 :]], _marks={})

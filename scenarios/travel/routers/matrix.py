@@ -9,29 +9,31 @@ from ....core.errors import InputError, listing, quoted
 from ...geography import great_circle_km
 from ...quantities import convert, parse_number
 from ...validation import look_up
-from ..request import Request
+from ..request import TravelRequest
 from .reply import Matrix, Point, Reply
 
 _FAR_KM, _OFF_THE_MAP_KM = 0.5, 10
 
 
-def _rows(reply: Reply, router: str, path: Path, request: Request) -> tuple[Matrix, str, str]:
+def _rows(reply: Reply, router: str, path: Path, request: TravelRequest) -> tuple[Matrix, str, str]:
     key, unit, rows = "durations", "seconds", reply.seconds
     if request.holds == "distances":
         key, unit, rows = "distances", reply.distance_unit, reply.distances
     if request.holds == "rates" or request.stated_unit not in (None, unit):
         raise InputError(
-            f"{path}: the {key} of {router} are in {unit}. Say so under [travel], or nothing."
+            f"the {key} of {router} are in {unit}.",
+            key=str(path),
+            advice="Say so under [travel], or nothing.",
         )
     if not (isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows)):
         mend = "Remove the speed to use its durations."
         if key == "durations":
             mend = "Ask for durations, or add a speed under [travel] to use its distances."
-        raise InputError(f"{path}: it has no {key} matrix. {mend}")
+        raise InputError(f"it has no {key} matrix.", key=str(path), advice=mend)
     return rows, key, unit
 
 
-def _first_facility(rows: Matrix, router: str, path: Path, request: Request) -> int:
+def _first_facility(rows: Matrix, router: str, path: Path, request: TravelRequest) -> int:
     sites, facilities = len(request.sites), len(request.facilities)
     shape, everyone = {(len(rows), len(row)) for row in rows}, sites + facilities
     if shape in ({(everyone, everyone)}, {(sites, everyone)}):
@@ -41,15 +43,16 @@ def _first_facility(rows: Matrix, router: str, path: Path, request: Request) -> 
         return sites
     if shape not in ({(sites, facilities)}, {(everyone, facilities)}):
         raise InputError(
-            f"{path}: it has {len(rows)} rows of {listing(str(n) for _, n in sorted(shape))}. "
-            f"Ask {router} for the {sites} locations as sources and the {facilities} "
-            "facilities as destinations, in the scenario's order."
+            f"it has {len(rows)} rows of {listing((str(n) for _, n in sorted(shape)))}.",
+            key=str(path),
+            advice=f"Ask {router} for the {sites} locations as sources and the {facilities} "
+            "facilities as destinations, in the scenario's order.",
         )
     return 0
 
 
 def _kilometres_moved(
-    request: Request, places: range, points: list[Point | None], first: int, path: Path
+    request: TravelRequest, places: range, points: list[Point | None], first: int, path: Path
 ) -> dict[str, float]:
     """By name. Raises InputError if the points seem to be in another order."""
     known = [(k, point) for k, point in enumerate(points) if point]
@@ -70,15 +73,16 @@ def _kilometres_moved(
             )
         if apart[0] > 0.2 + stated + 3 * km.min():
             raise InputError(
-                f"{path}: its point {number + 1} is {apart[0]:.1f} km from {quoted(name)}, and "
-                f"point {known[km.argmin()][0] + 1} is much nearer. List the places in the order "
-                "of the request."
+                f"its point {number + 1} is {apart[0]:.1f} km from {quoted(name)}, and point "
+                f"{known[km.argmin()][0] + 1} is much nearer.",
+                key=str(path),
+                advice="List the places in the order of the request.",
             )
         moved[name] = max(stated, float(apart[0]))
     return moved
 
 
-def _note_moves(reply: Reply, router: str, first: int, path: Path, request: Request) -> None:
+def _note_moves(reply: Reply, router: str, first: int, path: Path, request: TravelRequest) -> None:
     sites, everyone = len(request.sites), len(request.records)
     moves = [
         *_kilometres_moved(request, range(sites), reply.sources, 0, path).items(),
@@ -96,7 +100,7 @@ def _note_moves(reply: Reply, router: str, first: int, path: Path, request: Requ
         )
 
 
-def matrix_of(reply: Reply, router: str, path: Path, request: Request) -> list[list[float]]:
+def matrix_of(reply: Reply, router: str, path: Path, request: TravelRequest) -> list[list[float]]:
     """A row for each location and a column for each facility, in the unit wanted."""
     rows, key, unit = _rows(reply, router, path, request)
     first = _first_facility(rows, router, path, request)
@@ -109,16 +113,19 @@ def matrix_of(reply: Reply, router: str, path: Path, request: Request) -> list[l
             number = math.nan
         if not number >= 0:
             raise InputError(
-                f"{path}: {key}, row {i + 1}, column {j + 1}: {quoted(rows[i][j])} cannot be used. "
-                "Give 0 or more, or null for no route."
+                f"{key}, row {i + 1}, column {j + 1}: {quoted(rows[i][j])} cannot be used.",
+                key=str(path),
+                advice="Give 0 or more, or null for no route.",
             )
         return convert(number, unit, request.unit)
 
     matrix = [[amount(i, first + j) for j in facilities] for i in sites]
     if len(sites) * len(facilities) > 1 and not any(map(any, matrix)):
         raise InputError(
-            f"{path}: all its {key} are 0, as happens when the points lie outside the router's "
-            "map. Check that it covers the region, and that longitude and latitude are not swapped."
+            f"all its {key} are 0, as happens when the points lie outside the router's map.",
+            key=str(path),
+            advice="Check that it covers the region, and that longitude and latitude are not "
+            "swapped.",
         )
     _note_moves(reply, router, first, path, request)
     gaps = [(i, first + j) for i in sites for j in facilities if matrix[i][j] == math.inf]

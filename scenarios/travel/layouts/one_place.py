@@ -3,10 +3,18 @@
 from collections.abc import Iterator
 
 from ....core.errors import quoted
-from .reading import FACILITIES, LOCATIONS, Reading, Table, is_counter, is_figure, side_of
+from .reading import (
+    FACILITIES,
+    LOCATIONS,
+    Interpretation,
+    TravelTable,
+    is_counter,
+    is_figure,
+    side_of,
+)
 
 
-def _names_another(table: Table, column: int, side: int) -> bool:
+def _names_another(table: TravelTable, column: int, side: int) -> bool:
     """Whether a column seems to say whose trips these are, and so says that they are another's."""
     cells, heading = {row[column] for row in table.body} - {None}, table.heading(column)
     if any(map(is_figure, cells)) or (is_counter(heading) and heading is not None):
@@ -16,7 +24,7 @@ def _names_another(table: Table, column: int, side: int) -> bool:
     )
 
 
-def readings(table: Table) -> Iterator[Reading]:
+def readings(table: TravelTable) -> Iterator[Interpretation]:
     """One for each column that lists the side that has several places."""
     for side in (LOCATIONS, FACILITIES):
         listed = table.sides[1 - side]
@@ -28,7 +36,7 @@ def readings(table: Table) -> Iterator[Reading]:
                 _names_another(table, c, side) for c in others
             ):
                 continue
-            reading = Reading(
+            reading = Interpretation(
                 f"by the names in {table.title(column)}",
                 "a table with only the right one",
                 axes=column,

@@ -25,10 +25,14 @@ def read_bytes(path: Path) -> bytes:
             content = file.read(LARGEST_FILE + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: it cannot be read ({cause}). Check the path.") from None
+        raise InputError(
+            f"it cannot be read ({cause}).", key=str(path), advice="Check the path."
+        ) from None
     if len(content) > LARGEST_FILE:
         raise LimitError(
-            f"{path}: it is over the limit of {LARGEST_FILE >> 20} MB. Keep only the rows needed."
+            f"it is over the limit of {LARGEST_FILE >> 20} MB.",
+            key=str(path),
+            advice="Keep only the rows needed.",
         )
     return content
 
@@ -40,16 +44,19 @@ def decode(content: bytes, path: Path, notes: list[str], stated: str | None = No
         text = content.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(
-            f"--encoding: {quoted(stated)} is not known. Try cp1252 or utf-8."
+            f"{quoted(stated)} is not known.", key="--encoding", advice="Try cp1252 or utf-8."
         ) from None
     except UnicodeError as error:
         if encoding == stated is not None:
-            raise InputError(f"{path}: it is not in {stated}. Check --encoding.") from None
+            raise InputError(
+                f"it is not in {stated}.", key=str(path), advice="Check --encoding."
+            ) from None
         if encoding or _is_mostly_utf8(content):
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(
-                f"{path}, line {line}: a character is damaged, or in another encoding than the "
-                "rest. Retype it, and save the file as UTF-8."
+                "a character is damaged, or in another encoding than the rest.",
+                key=f"{path}, line {line}",
+                advice="Retype it, and save the file as UTF-8.",
             ) from None
         encoding = _guess_code_page(content)
         text = content.decode(encoding, errors="replace")
@@ -60,11 +67,15 @@ def decode(content: bytes, path: Path, notes: list[str], stated: str | None = No
         )
     text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{path}: it is not text. Save it as TOML, JSON, CSV or xlsx.")
+        raise InputError(
+            "it is not text.", key=str(path), advice="Save it as TOML, JSON, CSV or xlsx."
+        )
     if text.lstrip().startswith("```"):  # Pasted with a Markdown fence around it.
         text = re.sub(r"(?m)^[ \t]*```\w*[ \t]*$", "", text)
     if not text.strip():
-        raise InputError(f"{path}: it is empty. Fill it in; `casevac new` prints a model.")
+        raise InputError(
+            "it is empty.", key=str(path), advice="Fill it in; `casevac new` prints a model."
+        )
     return text
 
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from ...core.errors import listing
-from .sheets import MOST_CELLS, Row, Sheet, too_many_cells
+from .sheets import MOST_CELLS, Sheet, SheetRow, too_many_cells
 
 
 def merged_ranges(archive: ZipFile) -> dict[str, list[str]]:
@@ -32,7 +32,7 @@ def spread(sheet: Sheet, ranges: list[str]) -> None:
     lone = {row.number for row in sheet.rows if len(row.filled) == 1}
     for reference in ranges:
         left, top, right, bottom = range_boundaries(reference)
-        value = Row(top, rows.get(top, []))[left - 1]
+        value = SheetRow(top, rows.get(top, []))[left - 1]
         if value is None or (top in lone and isinstance(value, str) and right > left):
             continue
         if (size := size + right * (bottom - top + 1)) > MOST_CELLS:
@@ -42,7 +42,7 @@ def spread(sheet: Sheet, ranges: list[str]) -> None:
             cells[left - 1 : right] = [value] * (right - left + 1)
         used.append(reference)
     if used:
-        sheet.rows = [Row(number, cells) for number, cells in rows.items()]
+        sheet.rows = [SheetRow(number, cells) for number, cells in rows.items()]
         sheet.notes.append(
             f"{sheet.source}: each cell of the merged {listing(used, 8)} was given the whole value."
         )
