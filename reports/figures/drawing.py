@@ -14,9 +14,11 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...analysis.results.policy_key import policy_label
 from ...analysis.results.tables import display_width
 from ...core.errors import InputError
 from ...core.output import replacing
+from ...scenarios.scenario import Scenario
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = (
@@ -30,6 +32,8 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 INK, GREY = "#222222", "#8A8A8A"
 _COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK)
 _DASHES = ("-", "--", "-.", ":")
+_HATCHES = ("", "///", "..", "xx")
+_TAG_COLOURS = {"red": RED, "yellow": "#F0E442", "green": GREEN}
 _FORMATS = ("png", "svg", "pdf")
 WIDTH = 6.0  # Inches.
 _LETTERS_PER_INCH, _HANDLE_LETTERS = 15, 7  # In a legend.
@@ -40,11 +44,30 @@ def line_style(number: int) -> dict[str, Any]:
     return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
 
 
-def class_style(name: str, number: int) -> dict[str, Any]:
-    """A triage class's own colour if it has one, and a hatching, so that colour is not needed."""
-    named = {"red": RED, "yellow": "#F0E442", "green": GREEN}
-    colour = named.get(name.casefold(), _COLOURS[number % len(_COLOURS)])
-    return {"color": colour, "hatch": ("", "///", "..", "xx")[number % 4], "edgecolor": "white"}
+def bar_style(number: int) -> dict[str, Any]:
+    """A colour for a policy's bars. None is a triage tag's, and neighbours differ in lightness."""
+    colours = (BLUE, ORANGE, GREY, SKY, PINK, INK)
+    hatch = _HATCHES[number // len(colours) % len(_HATCHES)]
+    return {"color": colours[number % len(colours)], "hatch": hatch, "linewidth": 0}
+
+
+def class_style(scenario: Scenario, number: int) -> dict[str, Any]:
+    """A triage class's colour, and a hatching, so that colour is not needed.
+
+    A class has the colour of the tag in its name, or in the name of a class that it is like. Where
+    some classes have a tag's colour, no other class is given one.
+    """
+    names, likes = scenario.class_names or ("",), scenario.incident.likes
+
+    def tag_colour(k: int) -> str | None:
+        words = re.findall(r"[^\W_]+", names[k].casefold())
+        own = next((_TAG_COLOURS[word] for word in words if word in _TAG_COLOURS), None)
+        return own or (tag_colour(likes[k]) if likes[k] >= 0 else None)
+
+    has_tags = any(map(tag_colour, range(len(names))))
+    others = (BLUE, PINK, SKY, GREY) if has_tags else _COLOURS
+    colour = tag_colour(number) or others[number % len(others)]
+    return {"color": colour, "hatch": _HATCHES[number % len(_HATCHES)], "edgecolor": "white"}
 
 
 def plain(text: str, width: int = 34, lines: int = 2) -> str:
@@ -60,12 +83,20 @@ def plain(text: str, width: int = 34, lines: int = 2) -> str:
     return "\n".join(wrapped).replace("$", r"\$")
 
 
-def prepared(axes: Axes | None, height: float = 3.4) -> Axes:
+def policy_text(name: str, ran: str | None, separator: str = " ") -> str:
+    """A policy's label. A long name is cut, but never the words on what ran in its place."""
+    stand_in = policy_label("", ran).strip()
+    if separator == "\n":
+        stand_in = textwrap.fill(stand_in, 30, break_on_hyphens=False)
+    return separator.join(filter(None, [plain(name, 26, 1), stand_in]))
+
+
+def prepared(axes: Axes | None, height: float = 3.4, width: float = WIDTH) -> Axes:
     """The axes to draw on: those given, or new ones in pyplot."""
     if axes is None:
         from matplotlib import pyplot
 
-        axes = pyplot.subplots(figsize=(WIDTH, height), layout="constrained")[1]
+        axes = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_axisbelow(True)
     return axes
@@ -81,7 +112,8 @@ def legend_below(axes: Axes, columns: int = 3) -> None:
     lines: list[Any] = [*axes.lines, *axes.containers, *axes.collections]
     named = [line for line in lines if not str(line.get_label()).startswith("_")]
     labels = [str(line.get_label()).strip() for line in named]
-    widths = sorted((display_width(text) + _HANDLE_LETTERS for text in labels), reverse=True)
+    longest = (max(map(display_width, text.split("\n"))) for text in labels)
+    widths = sorted((width + _HANDLE_LETTERS for width in longest), reverse=True)
     room = 0.9 * figure.get_figwidth() * _LETTERS_PER_INCH
     fitting = sum(width <= room for width in accumulate(widths))
     axes.legend(

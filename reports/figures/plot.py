@@ -2,5 +2,6 @@
 
 from .plans import comparison, flows, loads
 from .policies import policies, queues, sweep, switching
+from .stress import stress
 
-__all__ = ["comparison", "flows", "loads", "policies", "queues", "sweep", "switching"]
+__all__ = ["comparison", "flows", "loads", "policies", "queues", "stress", "sweep", "switching"]

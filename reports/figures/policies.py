@@ -1,6 +1,5 @@
 """Figures of policies: their values, their queues and their switching curves."""
 
-import textwrap
 from itertools import cycle
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.results.policy_key import policy_label
 from ...analysis.simulate.result import Simulation
 from ...analysis.simulate.trajectories import Trajectories, switching_points, trajectories
 from ...analysis.solve.solve import Solution
@@ -17,7 +15,18 @@ from ...core.arrays import Floats
 from ...scenarios.editing import position_of
 from ...scenarios.files.reading import ScenarioLike, load
 from ...scenarios.scenario import Scenario
-from .drawing import BLUE, INK, ORANGE, SKY, class_style, legend_below, line_style, plain, prepared
+from .drawing import (
+    BLUE,
+    INK,
+    ORANGE,
+    SKY,
+    class_style,
+    legend_below,
+    line_style,
+    plain,
+    policy_text,
+    prepared,
+)
 from .fonts import legible
 
 
@@ -27,14 +36,6 @@ def _value_label(scenario: Scenario, is_by_class: bool, is_pooled: bool) -> str:
     if not is_by_class:
         return "Expected discounted reward"
     return "Expected survivors" if scenario.incident.counts_survivors else "Expected reward"
-
-
-def _label(name: str, ran: str | None, separator: str = " ") -> str:
-    """A policy's label. A long name is cut, but never the words on what ran in its place."""
-    stand_in = policy_label("", ran).strip()
-    if separator == "\n":
-        stand_in = textwrap.fill(stand_in, 30, break_on_hyphens=False)
-    return separator.join(filter(None, [plain(name, 26, 1), stand_in]))
 
 
 @legible
@@ -79,7 +80,7 @@ def policies(result: Solution | Simulation, ax: Axes | None = None) -> Axes:
     left = np.zeros(len(names))
     for number, triage in enumerate(classes):
         part = np.array([figures[name]["classes"][triage]["value"] for name in names])
-        style = class_style(triage, number)
+        style = class_style(result.scenario, number)
         axes.barh(rows, part, 0.68, left=left, label=" " + plain(triage, 20, 1), **style)
         left = left + part
     if not classes:
@@ -92,7 +93,7 @@ def policies(result: Solution | Simulation, ax: Axes | None = None) -> Axes:
         axes.axvline(
             ceiling, color=ORANGE, linewidth=2, linestyle="--", label=f"{meaning}: {ceiling:.4g}"
         )
-    axes.set_yticks(rows, [_label(n, figures[n].get("ran"), "\n") for n in names], fontsize=9)
+    axes.set_yticks(rows, [policy_text(n, figures[n].get("ran"), "\n") for n in names], fontsize=9)
     right = axes.secondary_yaxis("right")
     right.set_yticks(rows, [f"{value:#.4g}" for value in values])
     right.tick_params(length=0, labelsize=9)
@@ -143,7 +144,7 @@ def draw_queues(
     axes, s = prepared(ax), simulation.scenario
     for number, (name, (queued, _)) in enumerate(counts.policies.items()):
         waiting = queued.sum(axis=0) if facility is None else queued[facility]
-        label = " " + _label(name, simulation._policies[name].ran)
+        label = " " + policy_text(name, simulation._policies[name].ran)
         axes.plot(counts.times, waiting, label=label, **line_style(number))
     if facility is not None:
         axes.set_title(plain(s.facility_names[facility], 44, 1), fontsize=10)
@@ -229,7 +230,7 @@ def _mark_stand_ins(axes: Axes, result: Sweep) -> None:
     for marker, (pair, points) in zip(cycle("osD^v<>p"), replaced.items()):
         x, y = np.transpose(points)
         style: dict[str, Any] = {"facecolors": "none", "edgecolors": INK, "zorder": 3}
-        axes.scatter(x, y, 70, marker=marker, label=" " + _label(*pair), **style)
+        axes.scatter(x, y, 70, marker=marker, label=" " + policy_text(*pair), **style)
 
 
 @legible

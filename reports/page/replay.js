@@ -136,9 +136,9 @@ function vehicleGroups(moving, time) {
 }
 
 // Shifts to try, along the route and to its side, from the smallest up.
-const SHIFTS = [0, 6, -6, 12, -12, 18, -18, 26, -26]
-  .flatMap((along) => [0, 6, -6, 12, -12, 18, -18, 26, -26].map((side) => [along, side]))
-  .sort((a, b) => Math.hypot(a[0], 2 * a[1]) - Math.hypot(b[0], 2 * b[1]));
+const OFFSETS = [0, 5, 10, 15, 20, 26, 32, 40, 48, 58].flatMap((offset) => (offset ? [offset, -offset] : [0]));
+const SHIFTS = OFFSETS.flatMap((along) => OFFSETS.map((side) => [along, side]))
+  .sort((a, b) => Math.hypot(a[0], 1.5 * a[1]) - Math.hypot(b[0], 1.5 * b[1]));
 
 // Move each group's mark a little, if it would hide a place, a place's count or another mark.
 function keepApart(groups, counts) {
@@ -149,17 +149,30 @@ function keepApart(groups, counts) {
   });
   for (const group of groups) {
     const { x, y, dx, dy, members } = group;
-    const [w, h] = members.length > 1 ? [14, 7.5] : members[0].load ? [6.5, 6.5] : [3.5, 3.5];
-    const near = taken.filter((box) => Math.abs(box[0] - x) < 60 && Math.abs(box[1] - y) < 60);
-    const isFree = ([u, v]) => near.every((box) => Math.abs(box[0] - u) >= box[2] + w || Math.abs(box[1] - v) >= box[3] + h);
+    const [w, h] = members.length > 1 ? [14.5, 8] : members[0].load ? [7, 7] : [3.5, 3.5];
+    const near = taken.filter((box) => Math.abs(box[0] - x) < 115 && Math.abs(box[1] - y) < 115);
+    const isOnMap = (u, v) => w <= u && u <= data.size[0] - w && h <= v && v <= data.size[1] - h;
+    const isFree = ([u, v]) => isOnMap(u, v) && near.every((box) => Math.abs(box[0] - u) >= box[2] + w || Math.abs(box[1] - v) >= box[3] + h);
     [group.x, group.y] = SHIFTS.map(([along, side]) => [x + dx * along - dy * side, y + dy * along + dx * side]).find(isFree) ?? [x, y];
     taken.push([group.x, group.y, w, h]);
   }
   return groups;
 }
 
+// A route's line passes through its marks, so a mark that was moved aside still shows its route.
+function drawRoads(groups) {
+  const roads = new Map();
+  for (const { from, to, x, y } of groups) {
+    const key = `${from} ${to}`;
+    if (!roads.has(key)) roads.set(key, [data.points[to], data.points[from]]);
+    roads.get(key).splice(-1, 0, [x, y]); // A route's groups come in order, nearest to its end first.
+  }
+  return [...roads.values()].map((points) => make("path", { d: `M${points.join(" ")}`, class: "road" }));
+}
+
 function drawGroup({ from, to, members, x, y }) {
-  const urgent = members.reduce((a, b) => (b.triage < a.triage ? b : a));
+  const rank = ({ triage, load }) => (load ? data.classes[triage].rank : Infinity);
+  const urgent = members.reduce((a, b) => (rank(b) < rank(a) ? b : a));
   const mark = [...(members.every(({ kind }) => data.kinds[kind].flies) ? [rotor()] : []), urgent.load ? classMark(urgent.triage) : emptyMark()];
   const loadText = ({ kind, triage, load }) => `${data.kinds[kind].name}: ${load ? `${load} ${data.classes[triage].name}` : "empty"}`;
   const attributes = {
@@ -243,8 +256,7 @@ class Panel {
     const [roads, vehicles] = [make("g"), make("g")];
     this.updates.push((time) => {
       const groups = keepApart(vehicleGroups(this.moving, time), [...waiting, ...queued].map((series) => this.total(series)(time)));
-      const road = ({ from, to }) => make("path", { d: `M${data.points[from]} ${data.points[to]}`, class: "road" });
-      roads.replaceChildren(...groups.map(road));
+      roads.replaceChildren(...drawRoads(groups));
       vehicles.replaceChildren(...groups.map(drawGroup));
     });
     const sites = data.sites.map((name, i) => this.place(i, name, siteMark(letters(i)), waiting[i]));

@@ -42,7 +42,7 @@ def _layout(s: Scenario) -> tuple[Floats, float, str]:
     scale = (_WIDTH - 2 * _MARGIN) / (float(np.ptp(points, axis=0).max()) or 1)
     height = float(np.clip(np.ptp(points[:, 1]) * scale + 2 * _MARGIN, _LOWEST, _HIGHEST))
     points = _spread(points * scale + [_WIDTH / 2, height / 2], height)
-    kind = "North is up. Places that lie close together are moved apart, and trips drawn straight."
+    kind = "North is up. Places that lie close together are moved apart, and roads are not shown."
     return points, height, kind
 
 
@@ -67,7 +67,8 @@ def replay(simulation: Simulation, names: list[str]) -> Replay:
         "sites": list(s.location_names),
         "facilities": list(s.facility_names),
         "classes": [
-            {"name": n, "colour": class_style(n, k)["color"]} for k, n in enumerate(classes)
+            {"name": name, "colour": class_style(s, k)["color"], "rank": int(incident.ranks[k])}
+            for k, name in enumerate(classes)
         ],
         "hasClasses": bool(s.classes),
         "kinds": [{"name": kind.name, "flies": kind.name in flying} for kind in incident.kinds],

@@ -1,6 +1,5 @@
 """`report`: all the results for a scenario on one HTML page."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -27,20 +26,19 @@ from ...policies.catalogue import Choices, built_in
 from ...policies.policy import MAKERS
 from ...scenarios.files.reading import ScenarioLike
 from ..figures import plot
-from ..figures.drawing import inline_svg, single
-from ..figures.fonts import MissingFontWarning, font_advice
+from ..figures.fonts import font_advice
 from ..figures.plans import MOST_BARS, coordinates, drawn_routes
 from ..figures.policies import draw_queues
 from .assumptions import assumptions
 from .facility_charts import facility_charts
 from .html import Chapter, Contents, Part, Picture, write_page
+from .pictures import FIGURE_WIDTH, picture
 from .replay import replay
 
 Parts = list[Part]
 
 _QUEUE_POLICIES = ("nearest", "shortest-wait", "soonest-bed", "pih-g", "lookahead")
 _MOST_SWITCHING_FIGURES = 4
-_FIGURE_WIDTH = 5.0  # Inches. A wider figure's text would shrink too far on a phone.
 _POOLED = (
     " This uses the pooled view, which averages the incident into one class of casualty and one "
     "kind of ambulance."
@@ -65,12 +63,9 @@ class _Page:
         draw: Callable[[Axes], object],
         height: float,
         caption: str,
-        width: float = _FIGURE_WIDTH,
+        width: float = FIGURE_WIDTH,
     ) -> Picture:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", MissingFontWarning)  # The page has its own warning.
-            figure = single(draw, height, width)
-            return Picture(inline_svg(figure, f"f{next(self._numbers)}"), caption)
+        return picture(draw, height, caption, f"f{next(self._numbers)}", width)
 
     def plan(self) -> Parts:
         s, plans = self.scenario, self.solution.plans
@@ -83,9 +78,9 @@ class _Page:
         )
         caption += "The map is to scale." if is_map else "The scenario has no coordinates to map."
         caption += _POOLED if s._is_pooled else ""
-        width = 6.5 if is_map and rows > 12 else _FIGURE_WIDTH  # Many names need the room.
-        picture = self._picture(partial(plot.flows, plans["st-f"]), height, caption, width)
-        return [picture, routes_table(plans), self.solution._plans_table()]
+        width = 6.5 if is_map and rows > 12 else FIGURE_WIDTH  # Many names need the room.
+        drawn = self._picture(partial(plot.flows, plans["st-f"]), height, caption, width)
+        return [drawn, routes_table(plans), self.solution._plans_table()]
 
     def greedy(self) -> Parts:
         result, routes = self.comparison, len(drawn_routes(self.comparison))
@@ -94,8 +89,8 @@ class _Page:
         )
         caption = f"The casualties that the linear program and the greedy rule send on {which}."
         caption += "" if result.gap else " Two plans can differ and still be equally good."
-        picture = self._picture(partial(plot.comparison, result), 1.4 + 0.4 * routes, caption)
-        return [result._verdict(), picture, *([result._losses()] if result.gap else [])]
+        drawn = self._picture(partial(plot.comparison, result), 1.4 + 0.4 * routes, caption)
+        return [result._verdict(), drawn, *([result._losses()] if result.gap else [])]
 
     def loads(self) -> Parts:
         solution, bars = self.solution, min(len(self.scenario.facilities), MOST_BARS)
@@ -119,8 +114,8 @@ class _Page:
             return list(valuation.sections())
         draw = partial(plot.policies, bounded or self.solution)
         caption = "What each policy achieves. A longer bar is better."
-        picture = self._picture(draw, 1.7 + 0.3 * len(valuation.names), caption)
-        parts: Parts = [picture, *replace(valuation, simulation=bounded).sections()]
+        drawn = self._picture(draw, 1.7 + 0.3 * len(valuation.names), caption)
+        parts: Parts = [drawn, *replace(valuation, simulation=bounded).sections()]
         if bounded and answer and self.scenario._is_pooled:
             shown = {n: run for n, run in bounded._runs.items() if n in (answer.policy, "nearest")}
             few = replace(bounded, _runs=shown)

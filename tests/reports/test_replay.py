@@ -10,7 +10,7 @@ import casevac
 from casevac.analysis.simulate.replay import replay_of
 from casevac.reports.page.html import Chapter, write_page
 from casevac.reports.page.replay import replay
-from support.browser import opened
+from support.browser import opened, overlap
 from support.instances import lone_route
 
 HOSTILE = "</script><b>y"
@@ -139,6 +139,28 @@ def test_vehicles_that_travel_together_can_be_counted(browser, tmp_path):
         ]
         for a, b in combinations(sorted(marks, key=lambda box: box["x"]), 2):
             assert a["x"] + a["width"] <= b["x"] + 1
+
+
+def test_no_mark_hides_another_when_many_routes_leave_one_place(browser, tmp_path):
+    simulation = casevac.simulate("rail-crash", policies="soonest-bed", replications=2)
+    write_page(tmp_path / "page.html", "", [Chapter("", [replay(simulation, ["soonest-bed"])])])
+    page = opened(browser, tmp_path / "page.html", 1200)
+    marks = page.locator(".map :is(.plate, .vehicle > .mark, .site, .ward)")
+    for minute in range(12, 130, 4):
+        page.fill("#minute", str(minute))
+        boxes = marks.evaluate_all("all => all.map(mark => mark.getBoundingClientRect().toJSON())")
+        assert len(boxes) > 11  # There are vehicles, as well as the places.
+        assert not any(overlap(a, b) for a, b in combinations(boxes, 2))
+
+
+def test_an_uncertain_incident_is_replayed_with_the_numbers_that_were_drawn():
+    ranges = {"size": [2, 3], "beds": [2, 3]}
+    s = lone_route(casualties=6, treatment_time=50, uncertainty=ranges)
+    simulation = casevac.simulate(s, policies="nearest", replications=2)
+    (run,) = replay_of(simulation, ["nearest"])["runs"]
+    waiting = run["waiting"][0][0][1]
+    assert (waiting[0] + run["onTheWay"][0][1][0], waiting[-1]) == (len(simulation.log()), 0)
+    assert max(run["inBeds"][0][1]) == run["beds"][0][1][0]
 
 
 def test_the_replay_goes_on_until_the_last_arrival_even_if_no_bed_is_left():

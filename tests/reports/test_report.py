@@ -9,14 +9,13 @@ import casevac
 from casevac.analysis.results.policy_key import DESCRIPTIONS
 from casevac.analysis.simulate.trajectories import switching_points, trajectories
 from casevac.policies.policy import MAKERS
-from casevac.reports.page.assumptions import assumptions
+from casevac.reports.figures.drawing import GREEN, RED, class_style
 from casevac.reports.page.facility_charts import facility_charts
 from casevac.reports.page.replay import replay
-from support.browser import opened
+from support.browser import TEXT_BOXES, opened, overlap
 from support.instances import REFERENCE, lone_route
 
 HOSTILE = "<script>alert(1)</script> $x^$"
-TEXT_BOXES = "svg => [...svg.querySelectorAll('text')].map(t => t.getBoundingClientRect().toJSON())"
 
 
 def city(locations, facilities):
@@ -44,13 +43,6 @@ def city(locations, facilities):
         ],
         travel={"speed": "40 km/h", "handling_time": 0.1},
     )
-
-
-def overlap(a, b):
-    """Whether two lines of text cross, leaving aside the blank space above and below letters."""
-    across = min(a["right"], b["right"]) - max(a["left"], b["left"])
-    down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
-    return across > 1 and down > 0.3 * min(a["height"], b["height"])
 
 
 @pytest.mark.parametrize(("size", "figures"), [((2, 2), 7), ((20, 15), 5)])
@@ -224,7 +216,21 @@ def test_the_switching_figure_names_its_model_and_the_facility_on_each_side():
     assert axes.get_ylabel() == f"Patients at {first}"
 
 
-def test_the_assumptions_show_a_facility_that_closes():
-    scenario = triaged(timeline=[{"time": 40, "facility": "Far", "beds": 0}])
-    (table,) = (part for part in assumptions(scenario) if getattr(part, "title", "") == "Timeline")
-    assert table.records() == [{"time": "40", "facility": "Far", "beds": "0"}]
+def test_no_class_takes_the_colour_of_another_triage_tag():
+    classes = [
+        {"name": "red", "survival": 0.5, "treatment_time": 1},
+        {"name": "Green (walking)", "survival": 0.9, "treatment_time": 1},
+        {"name": "child", "like": "red"},
+        {"name": "injured", "survival": 0.1, "treatment_time": 1},
+    ]
+    ward = {"name": "Ward", "beds": 1}
+    scenario = casevac.Scenario(
+        time_unit="minutes",
+        classes=classes,
+        locations=[{"name": "Scene", "casualties": {"red": 1}, "ambulances": 1}],
+        facilities=[ward],
+        travel={"times": [[5]]},
+    )
+    *tagged, other = (class_style(scenario, k)["color"] for k in range(4))
+    assert tagged == [RED, GREEN, RED]
+    assert other not in tagged

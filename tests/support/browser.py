@@ -6,6 +6,7 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+TEXT_BOXES = "svg => [...svg.querySelectorAll('text')].map(t => t.getBoundingClientRect().toJSON())"
 
 
 def opened(browser, path, width):
@@ -19,3 +20,10 @@ def opened(browser, path, width):
     assert events == []
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     return page
+
+
+def overlap(a, b):
+    """Whether two lines of text cross, leaving aside the blank space above and below letters."""
+    across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+    down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+    return across > 1 and down > 0.3 * min(a["height"], b["height"])
