@@ -1,166 +1,300 @@
 """`value_function`: one policy's exact value, and its action, in every state."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Floats, Ints
-from ..core.errors import InputError, whole
-from ..mdp.finite.evaluate import all_values
-from ..mdp.outcome import own_rewards
-from ..mdp.unlimited.evaluate import evaluate_unlimited, longest_queue
-from ..mdp.unlimited.truncated import TruncatedModel
+from ..core.arrays import Ints
+from ..core.errors import InputError, LimitError, quoted, suggest, whole
+from ..core.resources import memory_limit
+from ..core.vocabulary import argument
+from ..mdp.explicit import ModelArrays, feasible_actions, write_out
+from ..mdp.finite.states import FiniteStates
+from ..mdp.repeatability import recorded, warn_of_randomness
+from ..mdp.states import StateTable
+from ..mdp.unlimited.evaluate import TOLERANCE, evaluate_unlimited, longest_queue
+from ..mdp.unlimited.states import UnlimitedStates
 from ..policies.catalogue import Choice, built_in, resolve_one
 from ..policies.decision import Decision, act_on, decide
 from ..policies.plans import Plans
 from ..policies.policy import Policy
-from ..policies.view import view_of
+from ..policies.view import UNLIMITED, view_of
 from ..scenarios.files.reading import ScenarioLike, load
+from ..scenarios.scenario import Scenario
 from ..search.exact_weights import tuned_for_finite
 from .coverage import EXACT
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Counts = ArrayLike | Mapping[str, float] | None
 
-class _Finite:
-    def __init__(self, policy: Policy) -> None:
-        self._pass = all_values(policy)
-        self._space = self._pass.space
-
-    def _place(self, casualties: Ints, patients: Ints) -> int:
-        space, start, layer = self._space, self._pass.scenario, int(casualties.sum())
-        excess = np.maximum(patients - start.patients, 0)
-        if (
-            (casualties > space.casualties).any()
-            or excess.sum() > space.casualties.sum() - layer
-            or excess[~start.travel_rates.any(axis=0)].any()
-        ):
-            raise InputError(
-                "That state cannot be reached from the scenario's. Start from it instead, with "
-                "scenario.replace(casualties=..., patients=...)."
-            )
-        x = 0
-        for j in np.repeat(np.arange(len(patients)), patients).tolist():
-            x = int(space.above[j, x])
-        row = space.rank[casualties @ space.w_strides] * space.widths[layer]
-        return int(self._pass.offsets[layer] + row + x)
-
-    def value(self, casualties: Ints, patients: Ints) -> float:
-        return float(self._pass.values[self._place(casualties, patients)])
-
-    def gains(self, casualties: Ints, patients: Ints) -> Floats:
-        rates, here = self._pass.scenario.travel_rates, self.value(casualties, patients)
-        own = own_rewards(self._pass.scenario, int(patients.max()) + 1)
-        gains, (one_site, one_bed) = (
-            np.zeros(rates.shape),
-            (np.eye(n, dtype=int) for n in rates.shape),
-        )
-        for i, j in np.argwhere((rates > 0) & (casualties > 0)[:, None]).tolist():
-            after = self.value(casualties - one_site[i], patients + one_bed[j])
-            gains[i, j] = own[j, patients[j]] + after - here
-        return gains
-
-    def states(self) -> tuple[Ints, Floats]:
-        space, blocks = self._space, []
-        for layer, width in enumerate(space.widths.tolist()):
-            numbers = space.by_layer[space.layer_starts[layer] : space.layer_starts[layer + 1]]
-            left = numbers[:, None] // space.w_strides % (space.casualties + 1)
-            present = np.tile(space.patients[:, :width].T, (len(left), 1))
-            blocks.append(np.hstack([np.repeat(left, width, axis=0), present]))
-        return np.vstack(blocks), self._pass.values
+_BEYOND_ANY_MODEL = 2**40  # A larger count is cut to this, so that sums of counts cannot overflow.
 
 
-class _Unlimited:
-    def __init__(self, policy: Policy, queue_limit: int) -> None:
-        self._model = model = TruncatedModel(policy.scenario, queue_limit)
-        is_optimal = policy.is_optimal
-        self._values = model.optimum() if is_optimal else model.values(model.arrivals(policy))
-        self._gains = model.gains(self._values)
+def _listed(key: str, given: Any, names: Sequence[str], usual: Ints) -> list[Any]:
+    """One count for each name, from a list, or from a mapping or Series that has the names."""
+    labels = list(given.keys()) if hasattr(given, "keys") else []
+    if isinstance(given, Mapping) or any(label in names for label in labels):
+        for label in labels:
+            if label not in names:
+                cause = f"{quoted(label)} is not known."
+                raise InputError(cause, key=key, advice=suggest(str(label), names))
+        return [given.get(name, count) for name, count in zip(names, usual, strict=True)]
+    counts = np.asarray(given, dtype=object)
+    if counts.shape != (len(names),):
+        raise InputError(f"give a list of {len(names)} counts, or a mapping by name.", key=key)
+    return list(counts)
 
-    def _place(self, patients: Ints) -> int:
-        if (patients >= self._model.sizes).any():
-            most = (self._model.sizes - 1).tolist()
-            raise InputError(f"patients: give at most {most}, or raise queue_limit.")
-        return int(patients @ self._model.strides)
 
-    def value(self, casualties: Ints, patients: Ints) -> float:
-        return float(self._values[self._place(patients)])
-
-    def gains(self, casualties: Ints, patients: Ints) -> Floats:
-        return np.asarray(self._gains[self._place(patients)])
-
-    def states(self) -> tuple[Ints, Floats]:
-        return self._model.patients, self._values
+def _counts(key: str, given: Counts, names: Sequence[str], usual: Ints) -> Ints:
+    if given is None:
+        return usual
+    listed = _listed(key, given, names, usual)
+    return np.array([min(whole(key, count, 0), _BEYOND_ANY_MODEL) for count in listed], np.int64)
 
 
 class ValueFunction:
-    """A policy's values. A state is the patients at each facility and any casualties left.
+    """A policy's exact value and action in every state. `value_function` makes it.
 
-    Whatever is not given is as in the scenario. A value leaves out those patients' own rewards.
-    `notes` say what the exact model ignores or replaces.
+    A state is the patients at each facility, and the casualties left at each location if the
+    scenario counts them. The methods take either as a list in the scenario's order, or as a mapping
+    by name. Whatever is not given is as it is at time 0.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was solved.
+    queue_limit : int or None
+        With unlimited casualties, how many may wait at each facility. Otherwise None.
+    notes : list of str
+        What the exact model ignores, assumes or replaces.
+
+    Examples
+    --------
+    >>> scenario = casevac.Scenario.from_arrays(
+    ...     rates=[[1]], ambulances=1, casualties=1, beds=1, service_rate=1, discount_rate=1
+    ... )
+    >>> casevac.value_function(scenario)
+    <ValueFunction of optimal: 0.25>
     """
 
+    scenario: Scenario
+    queue_limit: int | None
+    notes: list[str]
+
     def __init__(self, policy: Policy, queue_limit: int | None) -> None:
-        self.scenario, self._policy = policy.scenario, policy
-        self.notes = [*EXACT.notes(self.scenario), *policy.notes()]
-        self._table = _Finite(policy) if queue_limit is None else _Unlimited(policy, queue_limit)
+        self.scenario, self.queue_limit = policy.scenario, queue_limit
+        self._policy = policy = recorded(policy)
+        self._table: StateTable = (
+            FiniteStates(policy) if queue_limit is None else UnlimitedStates(policy, queue_limit)
+        )
+        self.notes = [*EXACT.notes(self.scenario), *policy.notes(), *warn_of_randomness([policy])]
+        if queue_limit is not None:
+            self.notes.append(
+                f"At most {queue_limit:,} may wait at each facility, and any further arrival is "
+                "lost. In states near that limit, the values and actions depend on it."
+            )
 
     def __repr__(self) -> str:
         return " ".join(
             [f"<ValueFunction of {self._policy.name}: {self.value():.7g}>", *self.notes]
         )
 
-    def _state(self, casualties: ArrayLike | None, patients: ArrayLike | None) -> tuple[Ints, Ints]:
-        start = view_of(self.scenario)
-        if casualties is not None and self.scenario.casualties is None:
-            raise InputError("casualties: they are unlimited in this scenario. Leave them out.")
-        for key, given, counts in (
-            ("casualties", casualties, start.sites["casualties"]),
-            ("patients", patients, start.facilities["patients"]),
-        ):
-            if given is not None:
-                if np.shape(given) != counts.shape:
-                    raise InputError(f"{key}: give a list of {len(counts)} counts.")
-                counts[:] = [whole(key, count, 0) for count in np.asarray(given).tolist()]
-        return start.sites["casualties"], start.facilities["patients"]
+    def _state(self, casualties: Counts, patients: Counts) -> tuple[Ints, Ints]:
+        s = self.scenario
+        present = _counts("patients", patients, s.facility_names, s.patients)
+        if s.casualties is not None:
+            return _counts("casualties", casualties, s.location_names, s.casualties), present
+        # A policy's State gives unlimited casualties as infinity, which may be passed on to here.
+        if casualties is not None and not np.all(np.asarray(casualties, dtype=object) == np.inf):
+            raise InputError(
+                "they are unlimited in this scenario.", key="casualties", advice="Leave them out."
+            )
+        return np.full(len(s.locations), UNLIMITED), present
 
-    def value(
-        self, *, casualties: ArrayLike | None = None, patients: ArrayLike | None = None
-    ) -> float:
-        """The expected discounted reward still to come from the casualties."""
-        return self._table.value(*self._state(casualties, patients))
+    def value(self, *, casualties: Counts = None, patients: Counts = None) -> float:
+        """The expected discounted reward from the casualties who are still to be brought in.
 
-    def _decision(self, casualties: ArrayLike | None, patients: ArrayLike | None) -> Decision:
-        view = view_of(self.scenario)
-        view.sites["casualties"][:], view.facilities["patients"][:] = self._state(
-            casualties, patients
-        )
+        This is the value that `solve` reports. It leaves out the rewards of the patients who are
+        already at a facility, which no policy can change.
+
+        Parameters
+        ----------
+        casualties : list or mapping, optional
+            The casualties left at each location.
+        patients : list or mapping, optional
+            The patients at each facility, in a bed or waiting for one.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> optimal = casevac.value_function(casevac.load("by-hand").replace(casualties=[2, 1]))
+        >>> optimal.value(casualties=[0, 0], patients={"Alder": 1})
+        0.0
+        """
+        return float(self._table.values[self._table.number(*self._state(casualties, patients))])
+
+    def total_value(self, *, casualties: Counts = None, patients: Counts = None) -> float:
+        """The paper's V(w, x): `value`, plus the rewards of the patients already at a facility.
+
+        Use this one to compare states, as in the optimal policy's priority for route (i, j),
+        τ_ij (V(w − e_i, x + e_j) − V(w, x)).
+
+        Parameters
+        ----------
+        casualties : list or mapping, optional
+            The casualties left at each location: w.
+        patients : list or mapping, optional
+            The patients at each facility, in a bed or waiting for one: x.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> scenario = casevac.Scenario.from_arrays(
+        ...     rates=[[1]], ambulances=1, casualties=1, beds=1, service_rate=1, discount_rate=1
+        ... )
+        >>> casevac.value_function(scenario).total_value(casualties=[0], patients=[1])
+        0.5
+        """
+        table, (left, present) = self._table, self._state(casualties, patients)
+        to_come = table.values[table.number(left, present)]
+        return float(to_come + table.rewards_of_those_present(present))
+
+    def _decision(self, casualties: Counts, patients: Counts) -> Decision:
+        view, state = view_of(self.scenario), self._state(casualties, patients)
+        view.sites["casualties"][:], view.facilities["patients"][:] = state
         if not self._policy.is_optimal:
             return decide(self._policy, view)
-        gains = self._table.gains(view.sites["casualties"], view.facilities["patients"])
+        gains = self._table.gains(np.array([self._table.number(*state)]))[0]
         view.priority[:] = self.scenario.travel_rates * gains
         return act_on(self.scenario, view)
 
-    def action(
-        self, *, casualties: ArrayLike | None = None, patients: ArrayLike | None = None
-    ) -> "pd.DataFrame":
-        """The ambulances on each route, dedicated and flexible together."""
+    def action(self, *, casualties: Counts = None, patients: Counts = None) -> "pd.DataFrame":
+        """The ambulances that the policy puts on each route, dedicated and flexible together.
+
+        Parameters
+        ----------
+        casualties : list or mapping, optional
+            The casualties left at each location.
+        patients : list or mapping, optional
+            The patients at each facility, in a bed or waiting for one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each location, and a column for each facility.
+
+        Examples
+        --------
+        >>> scenario = casevac.Scenario.from_arrays(
+        ...     rates=[[6, 2]], ambulances=2, casualties=3, beds=3, service_rate=1, discount_rate=1
+        ... )
+        >>> casevac.value_function(scenario).action().to_numpy()
+        array([[2, 0]])
+        """
         import pandas as pd
 
         names = list(self.scenario.location_names), list(self.scenario.facility_names)
         return pd.DataFrame(self._decision(casualties, patients).ambulances, *names)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The value of every state."""
+    def _labels(self, states: Ints) -> "pd.DataFrame":
         import pandas as pd
 
-        states, values = self._table.states()
-        names = [f"casualties at {name}" for name in self.scenario.location_names]
-        names += [f"patients at {name}" for name in self.scenario.facility_names]
-        index = pd.MultiIndex.from_arrays(list(states.T), names=names[-states.shape[1] :])
-        return pd.DataFrame({"value": values}, index).sort_index()
+        s, (casualties, patients) = self.scenario, self._table.counts(states)
+        places = [] if s.casualties is None else [("casualties", s.location_names, casualties)]
+        return pd.DataFrame(
+            {
+                f"{who} at {name}": column
+                for who, names, counts in (*places, ("patients", s.facility_names, patients))
+                for name, column in zip(names, counts.T, strict=True)
+            }
+        )
+
+    def to_frame(self, *, actions: bool = True) -> "pd.DataFrame":
+        """The table of all states, with the values and the policy's action in each.
+
+        Parameters
+        ----------
+        actions : bool, default True
+            Whether to include the actions, which take most of the memory.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each state, indexed by its casualties and patients. The columns are `value`,
+            `total_value`, and for each route, `ambulances from LOCATION to FACILITY`.
+
+        Examples
+        --------
+        >>> scenario = casevac.Scenario.from_arrays(
+        ...     rates=[[1]], ambulances=1, casualties=1, beds=1, service_rate=1, discount_rate=1
+        ... )
+        >>> casevac.value_function(scenario).to_frame().loc[1, 0].tolist()
+        [0.25, 0.25, 1.0]
+        """
+        import pandas as pd
+
+        s, table = self.scenario, self._table
+        if actions and (memory := 16 * len(table.values) * s.travel_rates.size) > memory_limit():
+            raise LimitError(
+                f"The actions of {len(table.values):,} states need {memory / 2**30:,.1f} GB.",
+                advice=f"Leave them out with {argument('actions', False)}.",
+            )
+        states = table.in_order()
+        values, present = table.values[states], table.counts(states)[1]
+        frame = pd.DataFrame(
+            {"value": values, "total_value": values + table.rewards_of_those_present(present)}
+        )
+        if actions:
+            routes = [
+                f"ambulances from {location} to {facility}"
+                for location in s.location_names
+                for facility in s.facility_names
+            ]
+            sent = table.actions(states).reshape(len(states), -1)
+            frame = pd.concat([frame, pd.DataFrame(sent, columns=routes)], axis=1)
+        return frame.set_axis(pd.MultiIndex.from_frame(self._labels(states)))
+
+    def to_arrays(self, *, total: bool = False) -> ModelArrays:
+        """The model's rewards and transitions under every feasible action, as sparse arrays.
+
+        They describe the model, so they are the same whichever policy was evaluated. Solving them
+        gives the optimal policy's values.
+
+        Parameters
+        ----------
+        total : bool, default False
+            If false, a casualty's expected reward is paid on arrival, and the solution is `value`.
+            If true, it is paid when treatment ends, and the solution is `total_value`.
+
+        Returns
+        -------
+        ModelArrays
+
+        Raises
+        ------
+        LimitError
+            If the number of states times the number of actions is over 5 million.
+
+        Examples
+        --------
+        >>> model = casevac.value_function("by-hand").to_arrays()
+        >>> model.transitions.shape == (len(model.rewards), len(model.states))
+        True
+        """
+        table = self._table
+        actions = feasible_actions(self.scenario, len(table.values))
+        order, start = table.in_order(), table.number(*self._state(None, None))
+        return write_out(table, order, self._labels(order), actions, start, total)
 
 
 def value_function(
@@ -170,16 +304,53 @@ def value_function(
     queue_limit: int | None = None,
     index: str = "exact",
 ) -> ValueFunction:
-    """Solve the exact model for one priority policy, and keep every state.
+    """Solve the exact model for one policy, and keep the value of every state.
 
-    The model is finite if the scenario counts its casualties. If not, `queue_limit` applies.
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    policy : str or function, default "optimal"
+        A policy that chooses by the state: a built-in one's name, or your own priority function.
+        A static plan or a schedule cannot be used.
+    queue_limit : int, optional
+        If the scenario's casualties are unlimited, how many may wait at each facility. By default
+        it is raised until the value at time 0 settles.
+    index : {"exact", "pooled"}, default "exact"
+        How the myopic and policy improvement heuristics value one more patient: with each bed as
+        a server, or with a facility's beds pooled into one server, as in the paper.
+
+    Returns
+    -------
+    ValueFunction
+
+    Raises
+    ------
+    LimitError
+        If the states would not fit in memory.
+
+    Examples
+    --------
+    >>> optimal = casevac.value_function("by-hand")
+    >>> nearest = casevac.value_function("by-hand", "nearest")
+    >>> optimal.value() >= nearest.value()
+    True
     """
     plans = Plans(load(scenario))
     chosen = resolve_one(policy, plans, index)
     if plans.scenario.casualties is not None:
-        return ValueFunction(tuned_for_finite(chosen), None)
-    chosen = chosen.for_unlimited()
+        function = ValueFunction(tuned_for_finite(chosen), None)
+        if queue_limit is not None:
+            function.notes.append("The queue limit is ignored, because the casualties are counted.")
+        return function
+    chosen, doubts = chosen.for_unlimited(), []
     if queue_limit is None:
         both = [chosen] if chosen.is_optimal else [chosen, built_in("optimal", plans)]
-        queue_limit = evaluate_unlimited(both, None).queue_limit
-    return ValueFunction(chosen, whole("queue_limit", queue_limit, longest_queue(plans.scenario)))
+        found = evaluate_unlimited(both, None)
+        queue_limit, error = found.queue_limit, found.errors[chosen.name]
+        if error > 100 * TOLERANCE * found.values[chosen.name]:
+            doubts.append(f"The limit may change the value at time 0 too, by about {error:.2g}.")
+    least = longest_queue(plans.scenario)
+    function = ValueFunction(chosen, whole("queue_limit", queue_limit, least))
+    function.notes += doubts
+    return function

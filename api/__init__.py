@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         SolverLimitError,
         UnboundedError,
     )
+    from .mdp.explicit import ModelArrays
     from .models.fluid import fluid_model
     from .models.schedule import schedule_model
     from .models.splitting import Plan
@@ -51,6 +52,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "LimitError",
+    "ModelArrays",
     "ModelSolution",
     "Plan",
     "RandomComparison",
@@ -105,6 +107,7 @@ _HOMES = {
         "analysis.value_function": "ValueFunction value_function",
         "core.errors": "CasevacError InfeasibleError InputError LimitError "
         "SolverError SolverLimitError UnboundedError",
+        "mdp.explicit": "ModelArrays",
         "models.fluid": "fluid_model",
         "models.schedule": "schedule_model",
         "models.splitting": "Plan",

@@ -1,8 +1,10 @@
 """The errors that casevac raises on purpose, and help with wording them."""
 
 import difflib
+import math
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
+from typing import Any
 
 
 class CasevacError(Exception):
@@ -38,19 +40,85 @@ class CasevacError(Exception):
 
 
 class InputError(CasevacError, ValueError):
-    """A file or argument cannot be used. The message names the place and the mend."""
+    """A file or an argument cannot be used. The message says where, and how to mend it.
+
+    Parameters
+    ----------
+    cause, key, advice : str
+        As for `CasevacError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     casevac.value_function("by-hand").value(patients=[-1, 0])
+    ... except casevac.InputError as error:
+    ...     print(error)
+    patients: -1 cannot be used. Give a whole number, 0 or more.
+    """
 
 
 class LimitError(CasevacError):
-    """The work asked for is over a stated limit. The message names an alternative."""
+    """The work asked for is over a limit on size or memory. The message names an alternative.
+
+    Parameters
+    ----------
+    cause, key, advice : str
+        As for `CasevacError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     casevac.value_function(casevac.load("by-hand").replace(casualties=10_000))
+    ... except casevac.LimitError as error:
+    ...     print(error.advice)
+    Use `casevac.simulate`, which takes an incident of any size.
+    """
 
 
 class SolverError(CasevacError, RuntimeError):
-    """A solver did not reach an answer that could be verified."""
+    """A solver did not reach an answer that could be verified.
+
+    Parameters
+    ----------
+    cause, key, advice : str
+        As for `CasevacError`.
+
+    Examples
+    --------
+    Catching it also catches its three special cases.
+
+    >>> kinds = casevac.InfeasibleError, casevac.UnboundedError, casevac.SolverLimitError
+    >>> all(issubclass(kind, casevac.SolverError) for kind in kinds)
+    True
+    """
 
 
 class InfeasibleError(SolverError):
-    """A model's constraints cannot all hold. `constraints` names some that conflict, if known."""
+    """A model's constraints cannot all hold.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    constraints : iterable of str, optional
+        The names of some constraints that conflict, if they are known. They are kept as a tuple.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var()
+    >>> model.cost = pyo.Objective(expr=model.x)
+    >>> model.demand = pyo.Constraint(expr=model.x >= 2)
+    >>> model.supply = pyo.Constraint(expr=model.x <= 1)
+    >>> try:
+    ...     casevac.solve_model(model)
+    ... except casevac.InfeasibleError as error:
+    ...     print(sorted(error.constraints))
+    ['demand', 'supply']
+    """
+
+    constraints: tuple[str, ...]
 
     def __init__(self, message: str, constraints: Iterable[str] = ()) -> None:
         super().__init__(message)
@@ -58,11 +126,43 @@ class InfeasibleError(SolverError):
 
 
 class UnboundedError(SolverError):
-    """A model's objective never stops improving, so it has no optimum."""
+    """A model's objective never stops improving, so it has no optimum.
+
+    Parameters
+    ----------
+    cause, key, advice : str
+        As for `CasevacError`.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var(within=pyo.NonNegativeReals)
+    >>> model.profit = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    >>> try:
+    ...     casevac.solve_model(model)
+    ... except casevac.UnboundedError:
+    ...     print("A constraint is missing.")
+    A constraint is missing.
+    """
 
 
 class SolverLimitError(SolverError):
-    """A solver stopped at a limit on time, iterations or nodes, before it knew the answer."""
+    """A solver stopped at a limit on time, iterations or nodes, before it knew the answer.
+
+    Parameters
+    ----------
+    cause, key, advice : str
+        As for `CasevacError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     casevac.solve_model(casevac.static_model("by-hand"), time_limit=1e-9)
+    ... except casevac.SolverLimitError:
+    ...     print("It needs more time.")
+    It needs more time.
+    """
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -102,9 +202,12 @@ def choose(argument: str, value: str, choices: Iterable[str]) -> str:
     return word
 
 
-def whole(argument: str, value: object, least: int) -> int:
-    """Check that an argument is a whole number, `least` or more."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+def whole(argument: str, value: Any, least: int) -> int:
+    """An argument as a whole number, `least` or more. A float such as 3.0 is one too."""
+    is_whole = isinstance(value, Integral) or (
+        isinstance(value, Real) and math.isfinite(value) and value == math.floor(value)
+    )
+    if isinstance(value, bool) or not is_whole or value < least:
         raise InputError(
             f"{quoted(value)} cannot be used.",
             key=argument,
