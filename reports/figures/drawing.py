@@ -104,11 +104,14 @@ def prepared(axes: Axes | None, height: float = 3.4, width: float = WIDTH) -> Ax
 
 def legend_below(axes: Axes, columns: int = 3) -> None:
     """A legend under the axes, where it covers no data, in as many of `columns` as fit."""
-    from matplotlib.transforms import offset_copy
+    from matplotlib.transforms import blended_transform_factory, offset_copy
 
     figure = axes.get_figure(root=True)
     assert figure is not None
-    lowered = offset_copy(axes.transAxes, figure, y=-36, units="points")
+    # Long labels push the axes to one side, where a legend centred on them would be cut off.
+    across = figure.transFigure if figure.axes == [axes] else axes.transAxes
+    below = blended_transform_factory(across, axes.transAxes)
+    lowered = offset_copy(below, figure, y=-36, units="points")
     lines: list[Any] = [*axes.lines, *axes.containers, *axes.collections]
     named = [line for line in lines if not str(line.get_label()).startswith("_")]
     labels = [str(line.get_label()).strip() for line in named]

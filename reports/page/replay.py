@@ -79,4 +79,6 @@ def replay(simulation: Simulation, names: list[str]) -> Replay:
         "one mark, which shows how many they are and the most urgent load among them. The small "
         "chart under each facility's name is its queue over the whole run, all on one scale."
     )
+    if incident.is_uncertain:
+        caption += " The incident is uncertain, so this run's numbers may differ from the forecast."
     return Replay(data, caption)

@@ -9,7 +9,7 @@ import casevac
 from casevac.analysis.results.policy_key import DESCRIPTIONS
 from casevac.analysis.simulate.trajectories import switching_points, trajectories
 from casevac.policies.policy import MAKERS
-from casevac.reports.figures.drawing import GREEN, RED, class_style
+from casevac.reports.figures.drawing import GREEN, RED, class_style, legend_below, single
 from casevac.reports.page.facility_charts import facility_charts
 from casevac.reports.page.replay import replay
 from support.browser import TEXT_BOXES, opened, overlap
@@ -214,6 +214,19 @@ def test_the_switching_figure_names_its_model_and_the_facility_on_each_side():
     curves = [line.get_ydata() for line in axes.lines]
     assert heights[first] < np.nanmin(curves) <= np.nanmax(curves) < heights[second]
     assert axes.get_ylabel() == f"Patients at {first}"
+
+
+def test_a_legend_stays_inside_the_figure_beside_long_labels():
+    def draw(axes):
+        axes.set_yticks([0], ["lookahead\n(soonest-bed ran in its place)"])
+        for label in ("Upper bound: 11.69", "yellow", "95% interval"):
+            axes.plot([0, 1], label=label)
+        legend_below(axes)
+
+    figure = single(draw, 2.5, 5)
+    figure.draw_without_rendering()
+    box = figure.axes[0].get_legend().get_window_extent()
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.x1
 
 
 def test_no_class_takes_the_colour_of_another_triage_tag():
