@@ -92,7 +92,7 @@ def _meanings(keys: Iterable[str]) -> str:
 def _section_table(section: str, records: list[dict[str, Any]]) -> Table:
     """A section of the scenario's file, with a column for each key that is used."""
     # Elsewhere 0 is a default, but in the timeline it is a time, or a facility that closes.
-    unset = (None,) if section == "timeline" else (None, 0, "", [], {})
+    unset: tuple[object, ...] = (None,) if section == "timeline" else (None, 0, "", [], {})
     hidden = _UNLISTED + (_ADMISSION_KEYS if section == "facilities" else ())
     used = (key for row in records for key, value in row.items() if value not in unset)
     keys = [key for key in dict.fromkeys(used) if key not in hidden]
