@@ -1,82 +1,232 @@
-"""`cards`: for each location, a table from which a crew reads the best facility."""
+"""`cards`: tables from which a crew reads the best facility, and what following them is worth."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import choose
-from ..policies.assignment import BEATS
+from ..core.errors import LimitError, choose
 from ..policies.catalogue import resolve_one
 from ..policies.plans import Plans
 from ..scenarios.files.reading import ScenarioLike, load
+from ..scenarios.incident import FLEXIBLE
+from ..scenarios.ordering import Order, transport_order
 from ..scenarios.scenario import Scenario
+from .card_numbers import SOONEST_BED, Card, cards_of, ranks_of
+from .facility_remarks import moment
+from .results.policy_key import description_of, policy_label
 from .results.result import DISCLAIMER, Result, Section, about, opening
-from .results.tables import Column, Table, label
+from .results.tables import TENTHS, Column, Table, label
+from .simulate.simulate import simulate
 
-CARD_POLICIES = ("pih-g", "pih-f", "pih-o", "myopic")
-HOW_TO_READ = (
-    "For each facility, find the row for the patients there now, in beds or waiting. Go to the "
-    "facility with the lowest number. Past the last row, ask the dispatcher."
-)
-_LONGEST_QUEUE = 20
+CARD_POLICIES = ("pih-g", "pih-f", "pih-o", "myopic", SOONEST_BED)
+_CLEARLY_BELOW = 0.95
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cards(Result):
-    """A card for each location with a route. Table: ranks."""
+    """Crews' cards: one for each location, class and way of travelling. Tables: ranks, worth.
+
+    The cards are simulated when their worth is first needed.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The incident that the cards are for.
+    policy : str
+        The policy whose choices they give.
+    """
 
     scenario: Scenario
     policy: str
-    _cards: list[Table]
+    _cards: list[Card]
+    _order: tuple[int, ...]  # Of the classes, for transport.
+    _index: str
     _main_table = "ranks"
 
-    def _notes(self) -> list[str]:
-        note = (
-            "The ranks are from the pooled view: check that a facility takes the class and vehicle."
+    @cached_property
+    def _simulated(self) -> dict[str, Any]:
+        """The simulation's JSON, with no policies if the incident is too large for one."""
+        s = self.scenario
+        order = [s.class_names[k] for k in self._order] if s.classes else None
+        policies = list(dict.fromkeys([self.policy, SOONEST_BED, "nearest"]))
+        try:
+            return simulate(s, policies=policies, index=self._index, order=order).to_dict()
+        except LimitError as error:
+            return {"policies": {}, "notes": [f"What they are worth is not known: {error}"]}
+
+    def _follows(self) -> str:
+        ran = self._simulated["policies"].get(self.policy, {}).get("ran")
+        name = policy_label(self.policy, ran)
+        return f"These cards follow the policy {name}: “{description_of(self.policy, ran)}”"
+
+    def _warnings(self) -> list[str]:
+        """That the cards are clearly below `soonest-bed`, in all or for some class."""
+        s, figures = self.scenario, self._simulated["policies"]
+        if not figures:
+            return []
+        ours, rival = figures[self.policy], figures[SOONEST_BED]
+        pairs = {"in all": (ours, rival)} | {
+            f"for {name}": (ours["classes"][name], rival["classes"][name]) for name in s.class_names
+        }
+        losses = ", ".join(
+            f"{1 - mine['value'] / theirs['value']:.0%} less {whom}"
+            for whom, (mine, theirs) in pairs.items()
+            if mine["value"] < _CLEARLY_BELOW * theirs["value"]
         )
-        return [note] if self.scenario._is_pooled else []
+        warning = f"These cards are worth less than those of {SOONEST_BED}: {losses}."
+        return [f"{warning} Consider printing those instead."] if losses else []
+
+    def _worth(self) -> Table:
+        s, simulated = self.scenario, self._simulated
+        what = "Survivors" if s.incident.counts_survivors else "Value"
+        columns = [label("policy"), Column("value", what, 4), Column("half_width", "±", 2)]
+        columns += [Column(f"value {name}", name) for name in s.class_names]
+        rows = [
+            [name, f["value"], f["half_width"], *(f["classes"][k]["value"] for k in s.class_names)]
+            for name, f in simulated["policies"].items()
+        ]
+        note = (
+            f"These are means of {simulated.get('replications', 0):,} simulated incidents, ± half "
+            "a 95% interval. They assume that every count is right and up to date. With no counts, "
+            "crews can only follow nearest."
+        )
+        if len(s.locations) > 1 and any(k.count and k.home == FLEXIBLE for k in s.incident.kinds):
+            note += " They also assume that a dispatcher sends each empty shared vehicle to the "
+            note += f"location that {self.policy} would choose."
+        return Table("worth", "What following them is worth", columns, rows, note)
+
+    def _count(self, card: Card) -> str:
+        """Whom a crew counts at each facility."""
+        s, ranks = self.scenario, self.scenario.incident.ranks
+        if self.policy != SOONEST_BED:
+            return "all its patients now, in beds or waiting"
+        ahead = [name for k, name in enumerate(s.class_names) if ranks[k] <= ranks[card.triage]]
+        if len(ahead) == len(s.class_names):
+            return "everyone who is in a bed, waiting there or on the way there"
+        whom = " and ".join(filter(None, [", ".join(ahead[:-1]), ahead[-1]]))
+        return f"everyone in a bed, and the {whom} casualties who are waiting there or on the way"
+
+    def _title(self, card: Card) -> str:
+        s = self.scenario
+        triage = f": {s.class_names[card.triage]}" if s.classes else ""
+        return f"From {s.location_names[card.location]}{triage}{', by air' * card.flies}"
+
+    def _card_table(self, card: Card) -> Table:
+        s, columns = self.scenario, [Column("patients", "Patients")]
+        for j, group in groupby(card.lines, key=lambda line: line.facility):
+            lines = list(group)
+            for line in lines:
+                since = f" from {moment(s, line.since)}" if line.since else ""
+                name = s.facility_names[j] + (f" ({line.beds} beds{since})" if lines[1:] else "")
+                columns.append(Column(name, name, TENTHS) if line.beds else Column(name, name))
+        rows = [
+            [count, *numbers]
+            for count, numbers in enumerate(zip(*(n.numbers for n in card.lines), strict=True))
+        ]
+        vehicles = f"For {', '.join(card.loads)}. " if card.loads else ""
+        note = f"{vehicles}At each facility, count {self._count(card)}."
+        return Table(self._title(card), self._title(card), columns, rows, note)
 
     def _sections(self) -> list[Section]:
-        start = opening(self.scenario, list(self.scenario.warnings))
-        return [*start, *self._notes(), HOW_TO_READ, *self._cards, DISCLAIMER]
+        how = (
+            "For each facility that is open, find the row for its count of patients. Go to the "
+            "facility with the lowest number. Past the last row, ask the dispatcher."
+        )
+        if self.scenario.incident.has_limits:
+            how += " Pass over a facility that is at its limit, unless they all are."
+        return [
+            *opening(self.scenario, [*self.scenario.warnings, *self._warnings()]),
+            self._follows(),
+            how,
+            *map(self._card_table, self._cards),
+            *([self._worth()] if self._simulated["policies"] else []),
+            *self._simulated["notes"],
+            DISCLAIMER,
+        ]
+
+    def _ranks(self) -> Table:
+        s, is_timed = self.scenario, self.policy == SOONEST_BED
+        # Later levels of the index are left out where they would tell no two cards apart.
+        is_divided = len({card.location for card in self._cards}) < len(self._cards)
+        columns = [label("location"), label("facility"), label("patients")]
+        columns += [label("class")] * bool(s.classes) + [label("vehicles")] * is_divided
+        columns += [label("beds")] * is_timed + [Column("rank", "")]
+        columns += [Column("minutes", "")] * is_timed
+        rows = []
+        for card in self._cards:
+            numbers = np.array([line.numbers for line in card.lines])
+            ranks = ranks_of(1 / (1 + numbers)) if is_timed else numbers
+            whose = [s.class_names[card.triage]] if s.classes else []
+            whose += [", ".join(card.loads)] * is_divided
+            for count, column in enumerate(ranks.T.tolist()):
+                for line, rank in zip(card.lines, column, strict=True):
+                    route = s.location_names[card.location], s.facility_names[line.facility]
+                    figures = [line.beds, rank, line.numbers[count]] if is_timed else [rank]
+                    rows.append([*route, count, *whose, *figures])
+        return Table("ranks", "", columns, rows)
 
     def _tables(self) -> dict[str, Table]:
-        rows = [
-            [card.name, column.key, row[0], rank]
-            for card in self._cards
-            for row in card.rows
-            for column, rank in zip(card.columns[1:], row[1:], strict=True)
-        ]
-        columns = [label("location"), label("facility"), label("patients"), Column("rank", "")]
-        return {"ranks": Table("ranks", "", columns, rows)}
+        return {"ranks": self._ranks(), "worth": self._worth()}
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data."""
-        ranks: dict[str, Any] = {"policy": self.policy, "ranks": self._tables()["ranks"].records()}
-        ranks |= {"notes": self._notes()}
-        return about(self.scenario, list(self.scenario.warnings)) | ranks
+        """The result as JSON data.
+
+        Returns
+        -------
+        dict
+            `ranks` has a record for each card, facility and count of patients. `worth` has one for
+            the cards' policy, and for `soonest-bed` and `nearest` beside it.
+        """
+        tables = {name: table.records() for name, table in self._tables().items()}
+        return about(self.scenario, [*self.scenario.warnings, *self._warnings()]) | {
+            "policy": self.policy,
+            **tables,
+            "notes": list(self._simulated["notes"]),
+        }
 
 
-def cards(scenario: ScenarioLike, policy: str = "pih-g", *, index: str = "exact") -> Cards:
-    """Rank every facility at every count of patients, by a PIH or Myopic priority.
+def card_policy(scenario: Scenario, wanted: str) -> str:
+    """The policy wanted, if it fits on a card, or else the usual one for such a scenario."""
+    if wanted in CARD_POLICIES:
+        return wanted
+    return SOONEST_BED if scenario._is_pooled else CARD_POLICIES[0]
 
-    Ranks stand in for the priorities, so that rounding can never change a crew's choice.
+
+def cards(
+    scenario: ScenarioLike, policy: str = "pih-g", *, index: str = "exact", order: Order = None
+) -> Cards:
+    """Make cards from which crews with no dispatcher read where to go.
+
+    A card gives each facility a number at each count of its patients, and the crew goes to the
+    lowest. It lists only the facilities that take its class and that its vehicles can reach.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    policy : str
+        "pih-g", "pih-f", "pih-o", "myopic" or "soonest-bed". With triage classes, choose
+        "soonest-bed": it alone knows that urgent casualties get a bed first.
+    index : str
+        The form of the Myopic and policy improvement heuristic (PIH) index: "exact" or "pooled".
+    order : str or list of str, optional
+        The classes in the order in which they are moved. The default is the most urgent first.
+
+    Returns
+    -------
+    Cards
+        The numbers, and what following them is worth in simulation.
+
+    Examples
+    --------
+    >>> ranks = casevac.cards("rail-crash", "soonest-bed").to_frame().reset_index()
+    >>> ranks[(ranks["class"] == "red") & (ranks["rank"] == 1)]["facility"].tolist()
+    ['Northridge', 'Henry Mayo']
     """
     s = load(scenario)
     chosen = resolve_one(choose("policy", policy, CARD_POLICIES), Plans(s), index)
-    depth = int(np.maximum(s.beds, s.patients).max()) + _LONGEST_QUEUE + 1
-    gains, tables = chosen.rule(depth).tables[0], []
-    for name, rates in zip(s.location_names, s.travel_rates, strict=True):
-        reachable = np.flatnonzero(rates)
-        priorities = (rates[:, None] * gains)[reachable].ravel()
-        order = np.argsort(-priorities, kind="stable")
-        # As in Algorithm 1, priorities that differ only by rounding go in input order.
-        ranked = priorities[order]
-        tiers = np.cumsum(np.append(ranked[:1], ranked[:-1]) > ranked * BEATS)
-        ranks = np.argsort(order[np.lexsort((order, tiers))]).reshape(-1, depth) + 1
-        names = [s.facility_names[j] for j in reachable]
-        columns = [Column("patients", "Patients"), *(Column(n, n) for n in names)]
-        rows = [[x, *row] for x, row in enumerate(ranks.T.tolist())]
-        tables += [Table(name, f"From {name}", columns, rows)] if names else []
-    return Cards(s, chosen.name, tables)
+    positions = transport_order(s, order) or s.incident.by_urgency
+    return Cards(s, chosen.name, cards_of(chosen), positions, index)

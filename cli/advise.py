@@ -1,9 +1,12 @@
 """casevac advise"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from .common import Index, Json, Order, Source, check_outputs, emit, named_counts, option, working
+
+if TYPE_CHECKING:
+    from ..scenarios.scenario import Scenario
 
 Counts = list[str] | None
 
@@ -20,7 +23,7 @@ def run(
     en_route: Annotated[Counts, option("On the road to a facility.", metavar="NAME=N")] = None,
     report_age: Annotated[str | None, option("The age of the reports.", metavar="TIME")] = None,
     cards: Annotated[
-        Path | None, option("Write a printable card for each location, as HTML.", metavar="FILE")
+        Path | None, option("Write crews' cards to print, as HTML.", metavar="FILE")
     ] = None,
     index: Index = "exact",
     order: Order = None,
@@ -48,10 +51,19 @@ def run(
         changes |= {"report_age": report_age} if report_age else {}
         state = state.replace(**changes) if changes else state
         result = advise(state, policy, index=index, order=order)
-    if cards:
-        from ..analysis import cards as making
-        from ..reports.page.cards import write_cards
-
-        basis = result.policy if result.policy in making.CARD_POLICIES else making.CARD_POLICIES[0]
-        write_cards(making.cards(state, basis, index=index), cards)
+        if cards:
+            remark = _write_cards(state, result.policy, index, order, cards)
     emit(result, as_json)
+    if cards and not as_json:
+        print(f"\n{remark}")
+
+
+def _write_cards(state: "Scenario", asked: str, index: str, order: str | None, path: Path) -> str:
+    """Write the cards, and return a sentence on which policy they follow."""
+    from ..analysis.cards import card_policy, cards
+    from ..reports.page.cards import write_cards
+
+    policy = card_policy(state, asked)
+    write_cards(cards(state, policy, index=index, order=order), path)
+    why = "" if policy == asked else f", because there are no cards for {asked}"
+    return f"The cards in {path} follow {policy}{why}."
