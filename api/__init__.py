@@ -3,6 +3,9 @@
 An implementation of Mills, Argon and Ziya (2018), Operations Research 66(3), 716-732.
 """
 
+from . import _starting  # noqa: F401 (it must come before the imports that take time)
+
+# isort: split
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 

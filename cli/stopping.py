@@ -7,7 +7,9 @@ which wakes a thread that ends the process if the command has not stopped by its
 import os
 import signal
 import socket
+import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -30,18 +32,44 @@ def _end_now(terminal: int | None) -> None:
     os._exit(INTERRUPTED)
 
 
-def hush_stopped_workers() -> None:
-    """Python's helper process removes the locks of workers that are killed, and would say so."""
+def silence_resource_tracker() -> None:
+    """Python's resource tracker removes the locks of killed workers, and would warn that it did."""
     filters = os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker:UserWarning"
     os.environ["PYTHONWARNINGS"] = ",".join(filter(None, filters))
 
 
 @contextmanager
-def stopping_promptly() -> Iterator[None]:
-    """Within this, Ctrl-C ends the process in under two seconds, and leaves no partial file."""
-    if threading.current_thread() is not threading.main_thread():
+def _exiting_without_traceback() -> Iterator[None]:
+    """After Ctrl-C, exit with its status, whatever became of the KeyboardInterrupt.
+
+    A library that is interrupted while it loads may raise another error in its place. And Python
+    prints one that is raised in a finaliser or a callback, and then carries on.
+    """
+    is_interrupted, report = False, sys.unraisablehook
+
+    def interrupt(*_: object) -> None:
+        nonlocal is_interrupted
+        is_interrupted = True
+        warnings.simplefilter("ignore")  # Some libraries report a failed import as a warning.
+        raise KeyboardInterrupt
+
+    before = signal.getsignal(signal.SIGINT)
+    if callable(before):  # Or else it is ignored, as it is for a job in the background.
+        signal.signal(signal.SIGINT, interrupt)
+    sys.unraisablehook = lambda unraisable: None if is_interrupted else report(unraisable)
+    try:
         yield
-        return
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if is_interrupted:
+            warnings.simplefilter("ignore")  # joblib would warn of the work that was cancelled.
+            sys.exit(INTERRUPTED)
+        sys.unraisablehook = report
+
+
+@contextmanager
+def _ending_by_force() -> Iterator[None]:
+    """End the process if it is still at work a moment after Ctrl-C."""
     (reader, writer), finished = socket.socketpair(), threading.Event()
     terminal = os.dup(2) if os.isatty(2) else None
 
@@ -51,10 +79,8 @@ def stopping_promptly() -> Iterator[None]:
                 _end_now(terminal)
 
     writer.setblocking(False)
-    before, watcher = (
-        signal.set_wakeup_fd(writer.fileno()),
-        threading.Thread(target=watch, daemon=True),
-    )
+    before = signal.set_wakeup_fd(writer.fileno())
+    watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
         yield
@@ -66,3 +92,13 @@ def stopping_promptly() -> Iterator[None]:
         reader.close()
         if terminal is not None:
             os.close(terminal)
+
+
+@contextmanager
+def stopping_promptly() -> Iterator[None]:
+    """Within this, Ctrl-C ends the process in under two seconds, and leaves no partial file."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    with _ending_by_force(), _exiting_without_traceback():
+        yield

@@ -1,4 +1,4 @@
-"""casevac study"""
+"""`casevac study`: repeat the paper's experiments."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,10 +7,11 @@ import typer
 
 from ..core.errors import InputError
 from .common import Index, Json, Policies, Seed, emit, option, print_json, working
-from .stopping import hush_stopped_workers
+from .stopping import silence_resource_tracker
 
 _NAMES = (
-    "ec1, base, ec3, ec4, no-updates, ec7, ec8, ec9, all (of those), lookahead, lookahead-exact, "
+    "The study. These repeat the paper's tables: ec1, base, ec3, ec4, no-updates, ec7, ec8 and "
+    "ec9; all runs those eight. These test the lookahead policy: lookahead, lookahead-exact and "
     "incidents."
 )
 
@@ -18,28 +19,38 @@ _NAMES = (
 def run(
     name: Annotated[str, typer.Argument(help=_NAMES)],
     instances: Annotated[
-        int | None, option("In each cell; as published unless given.", metavar="N")
+        int | None,
+        option(
+            "Random instances for each setting. By default, the study's own number.", metavar="N"
+        ),
     ] = None,
     replications: Annotated[int, option("Runs of each simulated instance.", metavar="N")] = 100,
     seed: Seed = 0,
     policies: Policies = None,
     beds: Annotated[
-        str, option("The beds that are servers: free or all.", metavar="WHICH")
+        str, option("Which of a hospital's beds treat casualties: free or all.", metavar="WHICH")
     ] = "free",
     index: Index = "pooled",
     reading: Annotated[
-        str, option("The fleet of ec1: equal, or inferred, which is a fit.", metavar="WHICH")
+        str,
+        option(
+            "The ambulances in study ec1: equal, or inferred (fitted to the paper's table).",
+            metavar="WHICH",
+        ),
     ] = "equal",
     jobs: Annotated[
-        int | None, option("Processes; one for each core unless given.", metavar="N")
+        int | None, option("Processes to run at once. By default, one for each core.", metavar="N")
     ] = None,
-    scheduler: Annotated[str | None, option("Run on a dask cluster.", metavar="ADDRESS")] = None,
+    scheduler: Annotated[
+        str | None, option("Run on the dask cluster that has this scheduler.", metavar="ADDRESS")
+    ] = None,
     out: Annotated[
-        Path | None, option("Keep tables and figures here, and resume.", metavar="DIR")
+        Path | None,
+        option("Keep tables and figures here. A stopped study resumes from them.", metavar="DIR"),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Repeat the paper's experiments, beside its figures."""
+    """Repeat the paper's experiments, and show the results beside the published ones."""
     from ..studies.catalogue import settings_for, study_names
     from ..studies.journal import Journal
     from ..studies.running import run_study
@@ -50,7 +61,7 @@ def run(
         raise InputError("--reading: only study ec1 has a second reading. Leave it out.")
     for settings in runs:
         Journal(settings, out)  # Refuses a folder of other results before any study begins.
-    hush_stopped_workers()
+    silence_resource_tracker()
     documents = []
     for number, settings in enumerate(runs):
         with working():

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.output import check_writable, write_text
+from ..core.vocabulary import argument
 from .catalogue import Settings
 
 FORMAT = 1
@@ -21,7 +22,7 @@ Finished = dict[Key, list[dict[str, Any]]]
 
 
 class Journal:
-    """What is finished. With no folder, nothing is kept."""
+    """The finished instances of one study. With no folder, they are kept in memory only."""
 
     def __init__(self, settings: Settings, folder: Path | None) -> None:
         self.finished: Finished = {}
@@ -35,7 +36,9 @@ class Journal:
                     self._read(self._path)
         except OSError as error:
             raise InputError(
-                f"{folder}: it cannot be used as a folder ({error.strerror}). Choose another --out."
+                f"it cannot be used as a folder ({error.strerror}).",
+                key=str(folder),
+                advice=f"Choose another {argument('out')}.",
             ) from None
 
     def _read(self, path: Path) -> None:
@@ -50,21 +53,25 @@ class Journal:
             except InputError:
                 raise
             except (ValueError, KeyError, TypeError, RecursionError):
-                mend = "Choose another --out." if number == 1 else "Delete the line to redo it."
-                raise InputError(f"{path}, line {number}: it is damaged. {mend}") from None
+                mend = "Delete the line to redo it."
+                if number == 1:
+                    mend = f"Choose another {argument('out')}."
+                place = f"{path}, line {number}"
+                raise InputError("it is damaged.", key=place, advice=mend) from None
         if torn and lines:
             os.truncate(path, path.stat().st_size - len(torn))
         elif torn:
             write_text(path, self._header + "\n")
 
     def _check_settings(self, path: Path, stored: dict[str, Any]) -> None:
-        # A journal from before there was a choice of reading has the only one that there was.
+        # The first release had no choice of reading, so its journals do not name one.
         stored.setdefault("reading", "equal" if stored["study"] == "ec1" else None)
         for key, value in json.loads(self._header).items():
             if stored[key] != value:
                 raise InputError(
-                    f"{path}: it holds results with {key} {stored[key]}, not {value}. Use the "
-                    "same settings to go on, or choose another --out."
+                    f"it holds results with {key} {stored[key]}, not {value}.",
+                    key=str(path),
+                    advice=f"Use the same settings to go on, or choose another {argument('out')}.",
                 )
 
     def add(self, batch: Finished) -> None:
@@ -80,5 +87,7 @@ class Journal:
                 file.write("".join(json.dumps(entry) + "\n" for entry in entries).encode())
         except OSError as error:
             raise InputError(
-                f"{self._path}: it cannot be written ({error.strerror}). Mend that and run again."
+                f"it cannot be written ({error.strerror}).",
+                key=str(self._path),
+                advice="Mend that and run again.",
             ) from None

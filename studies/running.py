@@ -1,4 +1,4 @@
-"""Run a study: whatever its journal does not hold yet."""
+"""Run the instances of a study that are not yet in its journal, and gather the results."""
 
 from pathlib import Path
 
@@ -7,7 +7,8 @@ from ..core.errors import LimitError, whole
 from ..core.output import check_writable, write_csv
 from ..core.resources import cores
 from .catalogue import STUDIES, Settings
-from .engines import on_cluster, on_cores
+from .cluster import on_cluster
+from .engines import on_cores
 from .journal import Journal
 from .summary import StudyResult
 
@@ -23,11 +24,15 @@ def run_study(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> StudyResult:
-    """The result, which is the same for any `jobs` or `scheduler`. `out` keeps it, and resumes."""
+    """Run a study. The result is the same for any `jobs` or `scheduler`.
+
+    The folder `out` keeps each finished instance, so that a second run goes on from there.
+    """
     study = STUDIES[settings.study]
     count = study.instances if instances is None else whole("instances", instances, 1)
     if count > MOST_INSTANCES:
-        raise LimitError(f"instances: the limit is {MOST_INSTANCES:,} a cell. Ask for fewer.")
+        cause = f"the limit is {MOST_INSTANCES:,} for each setting."
+        raise LimitError(cause, key="instances", advice="Ask for fewer.")
     jobs, journal = cores() if jobs is None else whole("jobs", jobs, 1), Journal(settings, out)
     for name in _TABLES if out else ():
         check_writable(Path(out or "", f"{settings.study}-{name}.csv"))

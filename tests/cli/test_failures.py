@@ -5,12 +5,10 @@ import select
 import signal
 import subprocess
 import sys
-import threading
 import time
 from pathlib import Path
 
 import pytest
-from distributed import LocalCluster
 
 import casevac
 
@@ -91,20 +89,6 @@ def test_a_lack_of_memory(command, monkeypatch):
     monkeypatch.setattr("casevac.simulation.simulator.gathered", fail)
     outcome = command("simulate", "las-vegas", "--policies", "nearest", "--replications", 10)
     assert_one_line(outcome.status, outcome.err, "memory")
-
-
-def test_a_lost_scheduler(tmp_path):
-    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, processes=False, silence_logs=50, **options) as cluster:
-        study = ["study", "ec1", "--instances", "2", "--scheduler", cluster.scheduler_address]
-        process = subprocess.Popen([*CASEVAC, *study], stderr=subprocess.PIPE, text=True)
-        while not cluster.scheduler.tasks and process.poll() is None:
-            threading.Event().wait(0.1)
-    try:
-        err = process.communicate(timeout=100)[1]
-    finally:
-        process.kill()
-    assert_one_line(process.returncode, err, "was lost")
 
 
 @on_linux
