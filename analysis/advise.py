@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, Record
+from ..core.arrays import Floats, Ints
 from ..core.errors import InputError, LimitError, choose, listing, quoted
 from ..core.streams import TUNING, stream_key
 from ..policies.assignment import BEATS
@@ -14,17 +14,18 @@ from ..policies.lookahead.policy import Lookahead
 from ..policies.optimal import OptimalNow
 from ..policies.plans import Plans
 from ..policies.policy import INDEXES, Policy
-from ..policies.view import View, system_of, view_of
 from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.incident import FLEXIBLE
 from ..scenarios.ordering import Order
 from ..scenarios.scenario import Scenario
-from ..search.simulated_weights import tuned_for_simulation
+from ..scenarios.variants import rebuilt, with_uncertainty
+from ..search.simulated_weights import is_beyond_the_paper, tuned_for_simulation
 from ..search.triage_weights import guided_policy
-from ..simulation.dispatcher import send_now
-from ..simulation.setting import Conditions, Setting, setting_of
-from ..simulation.state import vehicles_of
+from ..simulation.episode import Departure, Episode
+from ..simulation.setting import Conditions
+from ..simulation.sizes import depth_for
 from .coverage import EXACT, POOLED_VIEW
+from .results.policy_key import policy_label
 from .results.result import DISCLAIMER, Result, Section, about, opening
 from .results.tables import PERCENT, Column, Table, label
 from .simulate.simulate import conditions_of
@@ -45,34 +46,102 @@ _COLUMNS = [
 _LOAD = [label("vehicle"), label("class"), Column("casualties", "Takes")]
 
 
+@dataclass(frozen=True)
+class Assignment:
+    """What one vehicle should do. Its destination and load are None if it should wait.
+
+    Attributes
+    ----------
+    number : int
+        The vehicle's place in the order in which vehicles choose, from 1.
+    vehicle : str
+        Its kind.
+    is_flexible : bool
+        Whether it may serve any location.
+    location, facility, triage_class : str or None
+        Where it loads, where it goes, and which class it takes.
+    casualties : int or None
+        How many it takes.
+    runner_up_location, runner_up_facility : str or None
+        The next best route.
+    runner_up_share : float or None
+        That route's priority, as a share of the first choice's.
+    """
+
+    number: int
+    vehicle: str
+    is_flexible: bool
+    location: str | None
+    facility: str | None = None
+    triage_class: str | None = None
+    casualties: int | None = None
+    runner_up_location: str | None = None
+    runner_up_facility: str | None = None
+    runner_up_share: float | None = None
+
+    def _record(self) -> dict[str, Any]:
+        fleet = "flexible" if self.is_flexible else "dedicated"
+        known = vars(self) | {"ambulance": self.number, "fleet": fleet, "class": self.triage_class}
+        return {column.key: known[column.key] for column in (*_COLUMNS, *_LOAD)}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Advice(Result):
-    """A destination for each vehicle. Table: ambulances."""
+    """A destination for each vehicle, as `casevac.advise` returns it.
+
+    `to_frame` gives the table "ambulances".
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The incident, with the state that the advice is for.
+    policy : str
+        The policy that was asked for.
+    assignments : tuple of Assignment
+        What each vehicle should do, in the order in which to send them.
+    notes : list of str
+        What was assumed or left out.
+    ran : str or None
+        The policy that took its place, if one did.
+
+    Examples
+    --------
+    >>> first = casevac.advise("rail-crash", "soonest-bed").assignments[0]
+    >>> first.triage_class, first.casualties, first.facility
+    ('red', 1, 'Northridge')
+    """
 
     scenario: Scenario
     policy: str
-    _records: list[dict[str, Any]]
-    _notes: list[str]
+    assignments: tuple[Assignment, ...]
+    notes: list[str]
+    ran: str | None = None
     _main_table = "ambulances"
 
     def _table(self) -> Table:
         is_plain = not (self.scenario.classes or self.scenario.vehicles)
         columns = _COLUMNS if is_plain else [_COLUMNS[0], *_LOAD, *_COLUMNS[2:], _COLUMNS[1]]
         note = (
-            "Ambulances are sent in this order; one with no destination should wait. Its priority "
-            "is the runner-up's, as a share of the first choice's."
+            "Send the vehicles in this order. One with no destination should wait. The last figure "
+            "is the runner-up's priority, as a share of the first choice's."
         )
-        rows = [[record[column.key] for column in columns] for record in self._records]
-        return Table("ambulances", f"Where to go, by {self.policy}", columns, rows, note)
+        records = (assignment._record() for assignment in self.assignments)
+        rows = [[record[column.key] for column in columns] for record in records]
+        title = f"Where to go, by {policy_label(self.policy, self.ran)}"
+        return Table("ambulances", title, columns, rows, note)
 
     def _sections(self) -> list[Section]:
         start = opening(self.scenario, list(self.scenario.warnings))
-        return [*start, self._table(), *self._notes, DISCLAIMER]
+        return [*start, self._table(), *self.notes, DISCLAIMER]
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data: what `--json` prints."""
-        advice = {"policy": self.policy, "ambulances": [dict(record) for record in self._records]}
-        return about(self.scenario, list(self.scenario.warnings)) | advice | {"notes": self._notes}
+        """The result as JSON data."""
+        return about(self.scenario, list(self.scenario.warnings)) | {
+            "policy": self.policy,
+            "ran": self.ran,
+            "ambulances": [assignment._record() for assignment in self.assignments],
+            "notes": list(self.notes),
+        }
 
 
 def _sent_since_report(scenario: Scenario, unseen: Ints, notes: list[str]) -> Ints:
@@ -99,23 +168,36 @@ def _sent_since_report(scenario: Scenario, unseen: Ints, notes: list[str]) -> In
     return sent
 
 
-def _known(scenario: Scenario, setting: Setting, notes: list[str]) -> View:
-    """The scenario's state as the simulator would show it."""
-    incident, view = scenario.incident, view_of(scenario)
+def _show_reports(scenario: Scenario, episode: Episode, notes: list[str]) -> None:
+    """Let the dispatcher see the facilities as the scenario reports them."""
+    incident, (_, view, board) = scenario.incident, episode.state
     aboard, arrived = incident.reported("en_route"), incident.reported("arrived_since_report")
-    reported = incident.patients
+    reported, sent = incident.patients, aboard + arrived
     if scenario.report_age:
-        view.sent[:] = _sent_since_report(scenario, (aboard + arrived).sum(axis=1), notes)
+        view.sent[:] = _sent_since_report(scenario, sent.sum(axis=1), notes)
     else:
         reported, arrived = reported + arrived, 0 * arrived
-    in_beds = np.diff(np.minimum(reported.cumsum(axis=1), incident.beds[:, None]), prepend=0)
-    view.now["report_age"], view.waiting[:] = scenario.report_age, setting.casualties
-    view.sites["casualties"], view.facilities["beds"] = view.waiting.sum(axis=1), incident.beds
+    in_beds, view.now["report_age"] = incident.in_beds(reported), scenario.report_age
     view.by_class["aboard"], view.by_class["queued"] = aboard, reported - in_beds + arrived
     counts = {"patients": reported, "in_beds": in_beds, "arrived": arrived, "en_route": aboard}
     for name, by_class in counts.items():
         view.facilities[name] = by_class.sum(axis=1)
-    return view
+    board.care["sent"], board.care["counted"] = sent, incident.toward_limits(sent)
+
+
+def _first_moment(scenario: Scenario, notes: list[str]) -> Scenario:
+    """The incident with its first vehicles free at once, and nothing to come."""
+    s, keys = scenario, with_uncertainty(_with_everyone_arrived(scenario), "none").to_dict()
+    soonest = min(kind.available_at for kind in s.incident.kinds if kind.count)
+    if later := [k.name for k in s.incident.kinds if k.count and k.available_at > soonest]:
+        notes.append(f"These are not available yet, and are left out: {listing(later)}.")
+    if soonest:
+        notes.append(f"No vehicle is available until {soonest:g} {s.time_unit}; these come first.")
+    if s.timeline:
+        notes.append("The advice is for the state at time 0. It ignores the timeline.")
+    for vehicle in keys.get("vehicles") or ():
+        vehicle["available_at"] = float(vehicle.get("available_at", 0) > soonest)
+    return rebuilt(s, keys | {"timeline": None})
 
 
 def _with_everyone_arrived(scenario: Scenario) -> Scenario:
@@ -129,7 +211,7 @@ def _with_everyone_arrived(scenario: Scenario) -> Scenario:
 
 def _fitted_lookahead(scenario: Scenario, conditions: Conditions) -> Policy:
     s, live = _with_everyone_arrived(scenario), replace(conditions, update_rate=None)
-    if s._is_pooled:
+    if is_beyond_the_paper(s):
         return guided_policy("lookahead", s, live, stream_key(0, TUNING), _EFFORT)
     trial = resolve_one("lookahead", Plans(s))
     tuned = cast(Lookahead, tuned_for_simulation(trial, None, live, stream_key(0, TUNING)))
@@ -153,45 +235,46 @@ def _ready(
             notes.append("It counts those on the road as arrived, and takes the report as current.")
         return OptimalNow(policy.name, s, decision.priorities)
     notes += policy.notes()
-    if s._is_pooled and not policy.knows_classes:
+    if s.is_pooled and not policy.knows_classes:
         notes.append(f"This policy chooses routes on {POOLED_VIEW}.")
     if not policy.counts_the_road and is_moving and not s.report_age:
         notes.append("This policy does not count the casualties on the road.")
     return policy
 
 
-def _runner_up(priorities: Floats, vehicle: Record) -> tuple[int, int, float | None] | None:
+def _runner_up(priorities: Floats, i: int, j: int) -> tuple[int, int, float | None] | None:
     """The next best route, with ties going as usual, and its priority as a share of the best."""
-    others, chosen = priorities.copy(), (vehicle["location"], vehicle["facility"])
-    others[chosen] = 0
-    if vehicle["home"] != FLEXIBLE:
-        others[np.arange(len(others)) != vehicle["home"]] = 0
+    others = priorities.copy()
+    others[i, j] = 0
     if not others.max() > 0:
         return None
-    i, j = np.argwhere(others * BEATS >= others.max())[0].tolist()
-    return i, j, float(others[i, j] / priorities[chosen]) if priorities[chosen] < np.inf else None
+    a, b = np.argwhere(others * BEATS >= others.max())[0].tolist()
+    return a, b, float(others[a, b] / priorities[i, j]) if priorities[i, j] < np.inf else None
 
 
-def _record(s: Scenario, number: int, vehicle: Record, priorities: Floats | None) -> dict[str, Any]:
-    record: dict[str, Any] = dict.fromkeys(column.key for column in (*_COLUMNS, *_LOAD))
-    is_flexible = vehicle["home"] == FLEXIBLE
-    record |= {
-        "ambulance": number,
-        "fleet": "flexible" if is_flexible else "dedicated",
-        "vehicle": s.incident.kinds[vehicle["kind"]].name,
-        "location": None if is_flexible else s.location_names[vehicle["home"]],
-    }
-    if priorities is None:
-        return record
-    record["location"] = s.location_names[vehicle["location"]]
-    record["facility"] = s.facility_names[vehicle["facility"]]
-    record["class"] = s.class_names[vehicle["triage"]] if s.classes else None
-    record["casualties"] = int(vehicle["load"])
-    if second := _runner_up(priorities, vehicle):
-        record["runner_up_location"] = s.location_names[second[0]]
-        record["runner_up_facility"] = s.facility_names[second[1]]
-        record["runner_up_share"] = second[2]
-    return record
+def _assignment(episode: Episode, departure: Departure | None) -> Assignment:
+    s, (run, view, _) = episode.scenario, episode.state
+    kind = s.incident.kinds[run.vehicles[episode.asker]["kind"]]
+    who = episode.asker + 1, kind.name, kind.home == FLEXIBLE
+    if departure is None:
+        return Assignment(*who, None if kind.home == FLEXIBLE else s.location_names[kind.home])
+    k, i, j, load = departure[:4]
+    triage = s.class_names[k] if s.classes else None
+    first = Assignment(*who, s.location_names[i], s.facility_names[j], triage, load)
+    if not (second := _runner_up(np.where(episode.loads()[k] > 0, view.priority, 0), i, j)):
+        return first
+    return replace(
+        first,
+        runner_up_location=s.location_names[second[0]],
+        runner_up_facility=s.facility_names[second[1]],
+        runner_up_share=second[2],
+    )
+
+
+def _most_moved(s: Scenario) -> int:
+    """By one trip of every vehicle."""
+    seats = sum(kind.count * int(kind.carries.max()) for kind in s.incident.kinds)
+    return max(seats if s.casualties is None else min(seats, int(s.casualties.sum())), 1)
 
 
 def advise(
@@ -200,32 +283,50 @@ def advise(
     *,
     index: str = "exact",
     order: Order = None,
+    uncertainty: str | None = None,
 ) -> Advice:
-    """Say where each vehicle should go, from the state in the scenario.
+    """Say where each free vehicle should go now.
 
-    That is its `casualties`, each facility's `patients`, `arrived_since_report` and `en_route`,
-    and `report_age`. Its vehicles are free to go now, or if none is, when the first is available.
-    `order` names the classes in the order in which they are moved.
+    The state is the scenario's `casualties`, each facility's `patients`, `arrived_since_report`
+    and `en_route`, and `report_age`. Its vehicles are free to go now, or if none is, when the first
+    is available.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, a scenario file, or the name of a bundled example.
+    policy : str or function, default "lookahead"
+        A policy that chooses by the state, so not a static plan or a list.
+    index : {"exact", "pooled"}
+        The form of the Myopic and policy improvement priorities. "pooled" is the published one.
+    order : str or list of str, optional
+        The classes in the order in which they are moved, or "free" to let `lookahead` choose.
+    uncertainty : {"wide", "none"}, optional
+        The ranges over which `lookahead` is fitted, in place of the scenario's own.
+
+    Returns
+    -------
+    Advice
+        A destination and a runner-up for each vehicle.
+
+    Examples
+    --------
+    >>> advice = casevac.advise("rail-crash", "nearest")
+    >>> {assignment.facility for assignment in advice.assignments}
+    {'Northridge'}
     """
-    s, notes = load(scenario), list[str]()
+    s, notes = with_uncertainty(load(scenario), uncertainty), list[str]()
     if sum(kind.count for kind in s.incident.kinds) > MOST_AMBULANCES:
-        raise LimitError(f"Advice covers up to {MOST_AMBULANCES:,} ambulances. Give fewer.")
+        raise LimitError(f"Advice covers up to {MOST_AMBULANCES:,} vehicles.", advice="Give fewer.")
     conditions = conditions_of(s, 0.0 if s.report_age else None, order)
+    moment, assignments = _first_moment(s, notes), []
+    depth_for(moment, _most_moved(s))  # Meets the limit before any long work.
     chosen = _ready(policy, s, index, conditions, notes)
-    setting, vehicles = setting_of(chosen, conditions), vehicles_of(chosen)
-    view, soonest = _known(s, setting, notes), vehicles["available_at"].min()
-    if later := [k.name for k in s.incident.kinds if k.count and k.available_at > soonest]:
-        notes.append(f"Not available yet, and left out: {listing(later)}.")
-    if soonest:
-        notes.append(f"No vehicle is available until {soonest:g} {s.time_unit}; these come first.")
-    if s.timeline:
-        notes.append("The advice is for the state at time 0. It ignores the timeline.")
-    present = sum(view.facilities[name] for name in ("patients", "arrived", "en_route"))
-    depth = 2 * int(np.max(present) + setting.carries.max(axis=1)[vehicles["kind"]].sum()) + 2
-    system, rule, records = system_of(s), chosen.rule(depth), []
-    chosen.watch(view)
-    for number in np.flatnonzero(vehicles["available_at"] == soonest).tolist():
-        is_sent = send_now(system, setting, rule, view, vehicles[number])
-        chosen.check()
-        records.append(_record(s, number + 1, vehicles[number], view.priority if is_sent else None))
-    return Advice(s, chosen.name, records, notes)
+    episode = Episode(moment, chosen, conditions, most_moved=_most_moved(s))
+    episode.advance(until=0)
+    _show_reports(s, episode, notes)
+    while episode.advance(until=0):
+        departure = episode.suggestion()
+        assignments.append(_assignment(episode, departure))
+        episode.apply(departure)
+    return Advice(s, chosen.name, tuple(assignments), notes, chosen.ran)

@@ -56,7 +56,7 @@ def ranks_of(priorities: Floats) -> Ints:
 def _crews(s: Scenario) -> Iterator[tuple[int, int, dict[str, int], Reach]]:
     """The location, class, vehicles and reach of each card."""
     for i in range(len(s.locations)):
-        if not s._is_pooled:
+        if not s.is_pooled:
             yield i, 0, {}, reach_by(s, s.incident.modes[0], i, 0)
             continue
         for k in s.incident.by_urgency:

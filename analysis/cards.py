@@ -192,7 +192,7 @@ def card_policy(scenario: Scenario, wanted: str) -> str:
     """The policy wanted, if it fits on a card, or else the usual one for such a scenario."""
     if wanted in CARD_POLICIES:
         return wanted
-    return SOONEST_BED if scenario._is_pooled else CARD_POLICIES[0]
+    return SOONEST_BED if scenario.is_pooled else CARD_POLICIES[0]
 
 
 def cards(

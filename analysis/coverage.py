@@ -12,6 +12,7 @@ from ..scenarios.scenario import Scenario
 _DURATIONS = ("travel.distribution", "treatment_distribution")
 _WORTH = ("survival", "counted_at")
 _INCIDENT = ("classes", "vehicles", "timeline")
+_EXACT_INCIDENT = ("return_trip", *_DURATIONS, *_WORTH, *_INCIDENT, "limit", "handover_time")
 
 FOLDED_RETURN = (
     "The exact model folds the way back into the trip, so casualties arrive later than they "
@@ -45,7 +46,8 @@ class Method:
                 "are not survivors."
             )
         if ignored := [*(f for f in lacking if f not in self.pools), *also_ignored]:
-            notes.append(f"{self.subject} ignores {', '.join(ignored)}.")
+            exact = ", and takes the file's numbers as exact" * ("uncertainty" in ignored)
+            notes.append(f"{self.subject} ignores {', '.join(ignored)}{exact}.")
         return notes + [self.approximates[f] for f in scenario._features if f in self.approximates]
 
     def treatment_of(self, feature: str) -> str:
@@ -56,5 +58,5 @@ class Method:
 
 PLANS = Method("Each static plan", ("return_trip",), _INCIDENT)
 EXACT = Method("This method", (), _INCIDENT, {"return_trip": FOLDED_RETURN})
-SIMULATION = Method("The simulation", ("return_trip", *_DURATIONS, *_WORTH, *_INCIDENT))
-BOUND = Method("The bound", ("return_trip", *_DURATIONS, *_WORTH, *_INCIDENT))
+SIMULATION = Method("The simulation", (*_EXACT_INCIDENT, "uncertainty"))
+BOUND = Method("The bound", _EXACT_INCIDENT)

@@ -1,12 +1,13 @@
 """Which way `auto` evaluates a scenario's policies."""
 
 from ..core.errors import LimitError
+from ..core.vocabulary import argument, command
 from ..mdp.finite.evaluate import check_finite
 from ..mdp.unlimited.evaluate import MOST_AUTOMATIC_STATES, first_limit
 from ..mdp.unlimited.truncated import check_grid
 from ..policies.policy import Policy
 from ..scenarios.scenario import Scenario
-from ..simulation.simulator import work_of
+from ..simulation.sizes import work_of
 from .coverage import EXACT
 
 METHODS = ("auto", "unlimited", "finite", "simulate", "none")
@@ -20,7 +21,9 @@ _MOST_UNASKED_WORK = 1e8
 def check_simulation_is_quick(scenario: Scenario) -> None:
     """Refuse a simulation that nobody asked for by name, if it would take many minutes."""
     if work_of(scenario) > _MOST_UNASKED_WORK:
-        raise LimitError("It would take many minutes; `casevac simulate` runs it anyway.")
+        raise LimitError(
+            "It would take many minutes.", advice=f"{command('simulate')} runs it anyway."
+        )
 
 
 def automatic_method(policies: list[Policy], queue_limit: int | None) -> tuple[str, str | None]:
@@ -43,10 +46,10 @@ def automatic_method(policies: list[Policy], queue_limit: int | None) -> tuple[s
             method, states = "unlimited", check_grid(scenario, limit)
             is_quick = states <= MOST_AUTOMATIC_STATES
     except LimitError as refusal:
-        return "simulate", str(refusal).split(". Use ")[0].removesuffix(".") + "."
+        return "simulate", refusal.cause
     if is_quick:
         return method, None
     return "simulate", (
         f"The exact model has {states:,} states, which could take over a minute; "
-        f"--evaluate {method} runs it anyway."
+        f"{argument('evaluate', method)} runs it anyway."
     )

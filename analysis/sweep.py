@@ -159,7 +159,7 @@ def sweep(
     for setting, variant in zip(map(parse_number, settings), variants, strict=True):
         progress.report("Sweeping", len(points) / len(settings))
         plans = Plans(variant)
-        usual = (*_POLICIES[:2], "soonest-bed", *_POLICIES[2:4]) if s._is_pooled else _POLICIES
+        usual = (*_POLICIES[:2], "soonest-bed", *_POLICIES[2:4]) if s.is_pooled else _POLICIES
         chosen = usual if policies is None else policies
         valuation = value_policies(plans, chosen, evaluate, queue_limit, index)
         points.append(

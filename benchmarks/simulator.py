@@ -46,7 +46,7 @@ def _on_one_core(timed: Timer) -> float:
 def _race(
     title: str, scenario: Scenario, policy: str, peer: Callable[[], float], target: str
 ) -> None:
-    simulator = Simulator(built_in(policy, Plans(scenario)))
+    simulator = Simulator(scenario, built_in(policy, Plans(scenario)))
     values, sample = simulator.values(10_000, 0), np.array([peer() for _ in range(500)])
     margin = 1.5 * math.hypot(half_width(values), half_width(sample))  # Three standard errors.
     check_agreement("SimPy", values.mean(), sample.mean(), margin)
@@ -58,7 +58,7 @@ def _race(
 
 
 def _growth(title: str, policy: str, large: Scenario, small: Scenario, runs: int) -> None:
-    simulators = (Simulator(built_in(policy, Plans(scenario))) for scenario in (large, small))
+    simulators = (Simulator(s, built_in(policy, Plans(s))) for s in (large, small))
     show_ratio(title, *(timer(partial(s.values, runs, 0)) for s in simulators), "12 or less")
 
 

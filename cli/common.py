@@ -36,6 +36,14 @@ Order = Annotated[
     str | None,
     option("The order in which classes are moved, such as yellow,red; or free.", metavar="A,B"),
 ]
+Uncertainty = Annotated[
+    str | None,
+    option(
+        "wide draws each day's casualties, beds and road times from wide ranges; none takes the "
+        "file's numbers as exact.",
+        metavar="RANGES",
+    ),
+]
 Output = Annotated[Path, option("The file to write.", "--output", "-o", metavar="FILE")]
 
 

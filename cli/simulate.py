@@ -10,6 +10,7 @@ from .common import (
     Policies,
     Seed,
     Source,
+    Uncertainty,
     check_outputs,
     emit,
     option,
@@ -38,6 +39,14 @@ def run(
     log: Annotated[
         Path | None, option("Write each casualty of the first run as CSV.", metavar="FILE")
     ] = None,
+    uncertainty: Uncertainty = None,
+    forecast: Annotated[
+        str | None,
+        option("Make the plans for this scenario, and run them in the other.", metavar="SCENARIO"),
+    ] = None,
+    against: Annotated[
+        str, option("The policy over which each gain is given.", metavar="POLICY")
+    ] = "nearest",
     as_json: Json = False,
 ) -> None:
     """Simulate policies, on an incident of any size."""
@@ -55,6 +64,9 @@ def run(
             bound=bound,
             order=order,
             schedule=schedule,
+            uncertainty=uncertainty,
+            forecast=forecast,
+            against=against,
         )
         if log:
             save_table(result._log_table(), log)

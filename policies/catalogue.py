@@ -6,26 +6,30 @@ from importlib import import_module
 
 from ..core.errors import InputError, choose, quoted
 from ..models.splitting import Plan
-from ..scenarios.schedules import Listed, read_schedule
+from ..scenarios.schedules import Listed
 from .custom import Custom, PriorityFunction
 from .plans import Plans
 from .policy import INDEXES, MAKERS, Policy
 from .schedule import Scheduled
 from .static import own_plan
 
-for _family in ("static", "indices", "lookahead.policy", "optimal"):  # In the order of the tables.
+for _family in ("static", "plain_rules", "indices", "lookahead.policy", "optimal", "rotation"):
     import_module(f".{_family}", __package__)
+
+# In the order of the tables, which importing a family first must not change.
+_FIRST = "st-f st-g st-o nearest shortest-wait soonest-bed myopic pih-f pih-g pih-o lookahead"
+NAMES = tuple(dict.fromkeys([*_FIRST.split(), *sorted(MAKERS)]))
 
 Choice = str | PriorityFunction | Plan | Listed
 Choices = Choice | Iterable[Choice] | Mapping[str, Choice]
 
 _ALIASES = {"bls": "nearest", "bld": "shortest-wait"}
-_LATER_NAMES = {"soonest-bed"}  # Users' own policies may have had these labels first.
+_LATER_NAMES = {"soonest-bed", "rotation"}  # Users' own policies may have had these labels first.
 
 
-def canonical(name: str) -> str:
+def canonical(name: str, argument: str = "policy") -> str:
     """A built-in policy's name, from any letter case or the paper's abbreviation."""
-    word = choose("policy", str(name).replace("_", "-"), [*MAKERS, *_ALIASES])
+    word = choose(argument, str(name).replace("_", "-"), [*NAMES, *_ALIASES])
     return _ALIASES.get(word, word)
 
 
@@ -39,7 +43,8 @@ def resolve(choices: Choices | None, plans: Plans, index: str = "exact") -> list
     index = choose("index", index, INDEXES)
     policies: dict[str, Policy] = {}
     seen: dict[str, Choice] = {}
-    for label, choice in _labelled(list(MAKERS) if choices is None else choices):
+    usual = [name for name in NAMES if name != "rotation" or plans.scenario.incident.is_uncertain]
+    for label, choice in _labelled(usual if choices is None else choices):
         is_built_in = label in MAKERS.keys() - _LATER_NAMES
         if seen.setdefault(label, choice) != choice or (is_built_in and choice != label):
             raise InputError(
@@ -48,14 +53,14 @@ def resolve(choices: Choices | None, plans: Plans, index: str = "exact") -> list
             )
         policies[label] = _policy(label, choice, plans, index)
     if not policies:
-        raise InputError(f"policies: none is named. Choose from {', '.join(MAKERS)}.")
+        raise InputError(f"policies: none is named. Choose from {', '.join(NAMES)}.")
     return list(policies.values())
 
 
 def resolve_one(choice: Choice, plans: Plans, index: str = "exact") -> Policy:
     """One policy that chooses by the state, so not a static plan."""
     policy = resolve([choice], plans, index)[0]
-    if policy.static_plan or policy.is_simulated_only:
+    if policy.static_plan or policy.is_a_list:
         raise InputError(
             f"policy: {policy.name} is a static plan or list, which ignores the state. "
             "Choose a dynamic policy, such as lookahead or pih-g."
@@ -89,8 +94,7 @@ def _policy(label: str, choice: Choice, plans: Plans, index: str) -> Policy:
     if isinstance(choice, Plan):
         return own_plan(label, choice, scenario)
     if isinstance(choice, Listed):
-        reading = read_schedule(choice, scenario)
-        return Scheduled.of(label, scenario, reading.rows, reading.notes)
+        return Scheduled.read(label, scenario, choice)
     if not callable(choice):
         raise InputError(
             f"policies: {quoted(choice)} is not a name, a function, a Plan or a Schedule."

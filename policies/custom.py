@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError
 from ..scenarios.scenario import Scenario
+from .board import Board
 from .policy import Policy
 from .rule import CUSTOM, Rule
 from .view import NOBODY, UNLIMITED, View
@@ -48,6 +49,7 @@ class _Caller:
     """Answers a kernel's requests. It must outlive them."""
 
     view: View
+    board: Board | None
 
     def __init__(self, policy: "Custom") -> None:
         self._policy = policy
@@ -65,22 +67,21 @@ class _Caller:
     def _state(self) -> tuple[State, Bools]:
         """The state, and the routes that are open to whoever asks."""
         s, view = self._policy.scenario, self.view
-        time, age, _, number, k, _ = view.now.item()
+        time, age, _, number, k = view.now.item()
         casualties, wards = _counted(view.sites["casualties"]), view.facilities
         known = s, casualties, wards["patients"].copy(), wards["en_route"].copy(), view.sent.copy()
-        if number == NOBODY:
+        if number == NOBODY or self.board is None:
             return State(*known, age, time), (s.travel_rates > 0) & (casualties > 0)[:, None]
-        incident = s.incident
-        kind, waiting = incident.kinds[number], _counted(view.waiting)
-        loaded = incident.modes[kind.mode].loaded
-        is_open = (loaded > 0) & incident.accepts[:, k] & (wards["beds"] > 0)
+        kind, waiting = s.incident.kinds[number], _counted(view.waiting)
+        loaded = self.board.routes["loaded"][self.board.kinds["mode"][number]]
+        is_open = view.priority > 0  # The dispatcher has marked them.
         state = State(
             *known,
             age,
             time,
             vehicle=kind.name,
             triage_class=s.class_names[k] if s.classes else None,
-            capacity=int(kind.carries[k]),
+            capacity=int(self.board.carries[number, k]),
             trip_times=np.where(is_open, loaded, np.inf),
             waiting=waiting,
             queued=view.by_class["queued"].copy(),
@@ -129,8 +130,8 @@ class Custom(Policy):
     def rule(self, depth: int) -> Rule:
         return Rule(CUSTOM, callback=self._caller.address)
 
-    def watch(self, view: View) -> None:
-        self._caller.view = view
+    def watch(self, view: View, board: Board | None = None) -> None:
+        self._caller.view, self._caller.board = view, board
 
     def check(self) -> None:
         failure, self._caller.failure = self._caller.failure, None

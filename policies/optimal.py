@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.compiling import inlined
 from .policy import Policy, offer
-from .rule import GIVEN, OPTIMAL, Rule
+from .rule import GIVEN, NO_SCORE, Rule
+from .view import View
 
 
 class Optimal(Policy):
@@ -15,7 +17,7 @@ class Optimal(Policy):
     is_optimal = True
 
     def rule(self, depth: int) -> Rule:
-        return Rule(OPTIMAL)
+        return Rule(NO_SCORE, is_optimal=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,14 @@ class OptimalNow(Policy):
 
     def rule(self, depth: int) -> Rule:
         return Rule(GIVEN, weights=np.array(self.priorities, order="C"))
+
+
+@inlined
+def given_priorities(rule: Rule, view: View, first: int, last: int) -> None:
+    """Priorities that were worked out beforehand."""
+    for i in range(first, last):
+        for j in range(len(view.facilities)):
+            view.priority[i, j] = rule.weights[i, j]
 
 
 offer("optimal")(lambda name, plans, index: Optimal(name, plans.scenario))

@@ -5,29 +5,39 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
+import numpy as np
+
+from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..models.splitting import Plan
 from ..scenarios.scenario import Scenario
+from .board import Board
 from .plans import Plans
-from .rule import Guide, Rule
-from .view import View
+from .rule import Rule, Strategy
+from .view import View, system_of
 
 INDEXES = ("exact", "pooled")
 
 
 @dataclass(frozen=True, eq=False)
 class Policy(ABC):
-    """A policy for one scenario. Callers go by what it declares, never by its class."""
+    """A policy. Callers go by what it declares, never by its class.
+
+    `scenario` is the forecast that it was made from. It can be run in any incident that has the
+    same locations, facilities, classes and kinds of vehicle.
+    """
 
     name: str
     scenario: Scenario
     _: KW_ONLY
     ran: str | None = None  # The policy that stands in under this name, if one does.
     remark: str | None = None
+    method: str | None = None  # Which form of a fitted policy this is.
 
     is_optimal: ClassVar[bool] = False  # It needs the exact model's own values.
     needs_the_road: ClassVar[bool] = False  # Its point is lost in the exact models.
     is_simulated_only: ClassVar[bool] = False  # It has no meaning in the exact models.
+    is_a_list: ClassVar[bool] = False
     calls_python: ClassVar[bool] = False  # It is slow, and serves one thread at a time.
     is_tuned: ClassVar[bool] = False  # It has `settings`, fitted to each scenario.
     counts_the_road: ClassVar[bool] = False
@@ -45,10 +55,20 @@ class Policy(ABC):
         """The plan that it keeps to, if it takes no notice of the state."""
         return None
 
+    def strategy(self, depth: int, order: tuple[int, ...] | None) -> Strategy:
+        """What the dispatcher needs, if the classes are moved in this order or else by urgency."""
+        incident = self.scenario.incident
+        orders = np.tile(np.array(order or incident.by_urgency, np.int64), (len(incident.kinds), 1))
+        return self.completed(Strategy(system_of(self.scenario), self.rule(depth), orders))
+
+    def completed(self, strategy: Strategy) -> Strategy:
+        """The strategy with the tables that only the dispatcher reads."""
+        return strategy
+
     @property
-    def guide(self) -> Guide:
-        """Tables that only the simulator's dispatcher reads."""
-        return Guide()
+    def rests(self) -> Floats:
+        """How long a vehicle rests after each trip: by its home, and last for flexible ones."""
+        return np.zeros(len(self.scenario.locations) + 1)
 
     @property
     def identity(self) -> object:
@@ -64,8 +84,8 @@ class Policy(ABC):
         """The policy as it acts in the exact model with unlimited casualties."""
         return self
 
-    def watch(self, view: View) -> None:  # noqa: B027 (most policies need nothing)
-        """Called before a kernel runs, with the view that it will use."""
+    def watch(self, view: View, board: Board | None = None) -> None:  # noqa: B027
+        """Called before a kernel runs, with what it will know."""
 
     def check(self) -> None:  # noqa: B027
         """Called after a kernel has run, to raise whatever could not be raised in it."""
@@ -73,6 +93,10 @@ class Policy(ABC):
     def notes(self) -> list[str]:
         """What a result must say of this policy."""
         return [f"{self.name}: {self.remark}"] if self.remark else []
+
+    def warnings(self) -> list[str]:
+        """What is probably a mistake in it."""
+        return []
 
 
 Maker = Callable[[str, Plans, str], Policy]  # From a label, the scenario's plans, and an index.

@@ -1,44 +1,67 @@
-"""The one definition of each priority policy, shared by the evaluators and the simulator."""
+"""The one place that picks a score by a policy's kind. Each score stands with its policy."""
 
+from ..core.arrays import Record
 from ..core.compiling import call_address, inlined, kernel
+from .board import Board
+from .guided import guided_priorities
 from .lookahead.priorities import lookahead_priorities
-from .rule import CUSTOM, GIVEN, LOOKAHEAD, SOONEST_BED, WAIT, Rule
-from .stale import expected_after_departures
+from .optimal import given_priorities
+from .plain_rules import nearest_priorities, soonest_bed_priorities
+from .rotation import rotation_priorities
+from .rule import (
+    CUSTOM,
+    GIVEN,
+    GUIDED,
+    LOOKAHEAD,
+    NEAREST,
+    ROTATION,
+    SOONEST_BED,
+    STATIC,
+    WAIT,
+    Rule,
+    Strategy,
+)
+from .static import draw_by_flows
+from .tabled import table_priorities
+from .trips import mark_open_routes
 from .view import System, View
 
 
 @inlined
-def from_table(kind: int, rate: float, entry: float) -> float:
-    """τ·D for a table of gains, and 1/(1/τ + time at the facility) for a table of times."""
-    return rate / (1 + rate * entry) if kind in (WAIT, SOONEST_BED) else rate * entry
-
-
-@inlined
-def _table_priorities(system: System, rule: Rule, view: View, first: int, last: int) -> None:
-    age = view.now.report_age
-    for i in range(first, last):
-        for j in range(len(view.facilities)):
-            rate, patients = system.rates[i, j], view.facilities[j].patients + view.sent[i, j]
-            entry = rule.tables[0, j, patients]
-            if age > 0 and patients > 0 and rate > 0 and view.sites[i].casualties > 0:
-                departures = age * system.beds[j] * system.service_rates[j]
-                entry = expected_after_departures(rule.tables[0, j], patients, departures)
-            view.priority[i, j] = from_table(rule.kind, rate, entry)
-
-
-@inlined
 def fill_priorities(system: System, rule: Rule, view: View, first: int, last: int) -> None:
-    """Write rows `first` to `last` − 1 of `view.priority`."""
+    """Write rows `first` to `last` − 1 of `view.priority`, as the paper's models see them."""
     if rule.kind == CUSTOM:
         call_address(rule.callback)
     elif rule.kind == GIVEN:
-        for i in range(first, last):
-            for j in range(len(view.facilities)):
-                view.priority[i, j] = rule.weights[i, j]
+        given_priorities(rule, view, first, last)
     elif rule.kind == LOOKAHEAD:
         lookahead_priorities(system, rule, view, first, last)
     else:
-        _table_priorities(system, rule, view, first, last)
+        table_priorities(system, rule, view, first, last, rule.kind in (WAIT, SOONEST_BED))
+
+
+@inlined
+def fill_vehicle_priorities(
+    strategy: Strategy, board: Board, view: View, vehicle: Record, first: int, last: int
+) -> None:
+    """The same for one vehicle of a simulated incident, which is to take `view.now.triage`."""
+    rule = strategy.rule
+    if rule.kind == SOONEST_BED:
+        soonest_bed_priorities(board, view, vehicle, first, last)
+    elif rule.kind == GUIDED:
+        guided_priorities(strategy.guide, board, view, vehicle, first, last)
+    elif rule.kind == NEAREST:
+        nearest_priorities(board, view, vehicle, first, last)
+    elif rule.kind == ROTATION:
+        rotation_priorities(rule, board, view, vehicle, first, last)
+    elif rule.kind == STATIC:
+        is_drawn = draw_by_flows(strategy.flows, board, view, vehicle, first, last)
+        if strategy.serves_everyone and not is_drawn:
+            nearest_priorities(board, view, vehicle, first, last)
+    else:
+        if rule.kind == CUSTOM:  # A user's function is told which routes are open to it.
+            mark_open_routes(board, view, vehicle, view.now.triage)
+        fill_priorities(strategy.system, rule, view, first, last)
 
 
 @kernel

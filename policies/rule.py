@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Record, Records, fields
+from .view import System
 
-# How the tables become priorities. NEAREST and SOONEST_BED are GAIN and WAIT to the exact models,
-# while the simulator's dispatcher gives them each vehicle's own times.
-GAIN, NEAREST, WAIT, SOONEST_BED, LOOKAHEAD, CUSTOM, GIVEN, STATIC, SCHEDULE, OPTIMAL = range(10)
-GUIDED = 10
+# Which score a policy uses; see `priorities`. The exact models read NEAREST and SOONEST_BED from
+# tables, while in simulation those two go by each vehicle's own times.
+GAIN, WAIT, NEAREST, SOONEST_BED, LOOKAHEAD, CUSTOM, GIVEN, STATIC, GUIDED, ROTATION = range(10)
+NO_SCORE = -1
 
 TERMS = fields(
     **dict.fromkeys(
         ("following", "on_road", "draining", "congestion", "haste", "overtaking", "roaming"), float
     )
 )
-ROW = fields(location=int, triage=int, facility=int, casualties=int, kind=int, left=int)
-
+ROW = fields(location=int, triage=int, facility=int, casualties=int, kind=int, repeats=int)
 
 GUIDE_WEIGHTS = (
     "empty",  # Added to the weight of 1 that `soonest-bed` gives the empty leg,
@@ -43,11 +43,10 @@ class Guide(NamedTuple):
     weights: Records = np.zeros(0, GUIDE_CLASS)
     facilities: Records = np.zeros((0, 0), GUIDE_BIAS)  # By facility and class.
     sites: Floats = np.zeros((0, 0))  # By location and class.
-    orders: Ints = np.zeros((0, 0), np.int64)  # Of the classes, by kind of vehicle.
 
 
 class Rule(NamedTuple):
-    """What a kind does not use is left empty."""
+    """What the exact models and the simulator both read. What a kind does not use is left empty."""
 
     kind: int
     tables: Floats = np.zeros((0, 0, 0))  # By level, facility and patients.
@@ -55,5 +54,20 @@ class Rule(NamedTuple):
     weights: Floats = np.zeros((0, 0))  # By route.
     by_casualties: Floats = np.zeros((0, 0))  # By location and casualties left.
     terms: Record = np.zeros(1, TERMS)[0]  # The weights of lookahead's terms.
-    rows: Records = np.zeros(0, ROW)  # A schedule's.
     callback: int = 0  # The address that asks a user's function for priorities.
+    goes_by_patients: bool = False  # Its priorities depend on nothing else.
+    is_static: bool = False  # It keeps to `shares`, and to a route once it has drawn it.
+    is_optimal: bool = False  # An exact model works out its priorities.
+
+
+class Strategy(NamedTuple):
+    """All that the dispatcher needs of a policy. It is made from the forecast, not from the day."""
+
+    system: System
+    rule: Rule
+    orders: Ints  # Of the classes, by kind of vehicle.
+    guide: Guide = Guide()
+    flows: Floats = np.zeros((0, 0, 0))  # A static plan's, by route: dedicated, and then flexible.
+    serves_everyone: bool = False  # A static plan goes to the nearest where it has no flow.
+    follows_list: bool = False
+    rows: Records = np.zeros(0, ROW)

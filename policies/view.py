@@ -39,7 +39,6 @@ MOMENT = fields(
     standing=int,  # The facility where the flexible vehicle that asks stands, or as above.
     kind=int,  # Its kind, and the class that it is to take; NOBODY in the exact models.
     triage=int,
-    first_row=int,  # Of a schedule: the rows before it are used up.
 )
 
 

@@ -118,6 +118,12 @@ class Incident:
             return [0] if not (curve := self.document.survival) or curve.probabilities[0] else []
         return [k for k, curve in enumerate(self.curves) if np.ptp(curve.at([0, np.inf])) > 0]
 
+    def first_classes(self, order: tuple[int, ...] | None) -> list[int]:
+        """The classes that a plan must protect: the first rank in the order that has anyone."""
+        people = self.all_casualties.sum(axis=0) + self.walk_ins.sum(axis=0)
+        present = [k for k in order or self.by_urgency if people[k]]
+        return [k for k in present if self.ranks[k] == self.ranks[present[0]]]
+
     @cached_property
     def counts_survivors(self) -> bool:
         """Whether a simulated value is a number of survivors: no reward may then be above 1."""
@@ -251,6 +257,13 @@ class Incident:
     def limits(self) -> Ints:
         """By facility and class, at time 0: the most that it has agreed to take, or NO_LIMIT."""
         return np.array([self._limits(f.limit) for f in self.document.facilities])
+
+    def toward_limits(self, people: Ints) -> Ints:
+        """By facility and class: these people, each counted in every class that theirs is like."""
+        counted = np.zeros_like(people)
+        for line in self._lineages:
+            counted[:, line] += people[:, line[:1]]
+        return counted
 
     @cached_property
     def has_limits(self) -> bool:

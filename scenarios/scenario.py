@@ -152,7 +152,7 @@ class Scenario:
         )
 
     @property
-    def _is_pooled(self) -> bool:
+    def is_pooled(self) -> bool:
         """Whether the arrays are a pooled view of a richer incident."""
         return bool({"classes", "vehicles", "timeline"}.intersection(self._features))
 

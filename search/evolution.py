@@ -37,7 +37,7 @@ def _tried(
 
     def work(simulator: Simulator) -> None:
         for n in waiting:
-            values[n] = simulator.trial(policies[n], key, firsts[n], runs)
+            values[n] = simulator.trial(policies[n], key, firsts[n], runs).mean(axis=0)
 
     with progress.unreported():
         run_in_parallel("", {n: partial(work, one) for n, one in enumerate(simulators)}, here=[0])
@@ -54,7 +54,7 @@ def evolve(
     """
     rng, centre = np.random.default_rng(key), np.zeros(size)
     threads = min(max(cores() // searches, 1), _CENTRE_TRIALS)
-    simulators = [Simulator(make(centre), judge.conditions) for _ in range(threads)]
+    simulators = [judge.simulator(make(centre)) for _ in range(threads)]
     generations = min(max(runs // (8 * _PAIRS), 6), _GENERATIONS)
     each, used, path = max(runs // (generations * _PAIRS * 5 // 2), 1), 0, []
     floor = _MARGIN * judge.floor(min(max(runs // 30, 20), 2000), key ^ 2).mean()

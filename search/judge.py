@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..core import progress
 from ..core.arrays import Floats
 from ..models.pace import survival_at
 from ..policies.catalogue import built_in
@@ -16,7 +17,8 @@ from ..policies.plans import Plans
 from ..policies.policy import Policy
 from ..scenarios.scenario import Scenario
 from ..simulation.setting import Conditions
-from ..simulation.simulator import Simulator, work_of
+from ..simulation.simulator import Simulator
+from ..simulation.sizes import work_of
 
 Candidate = TypeVar("Candidate", bound=Policy)
 
@@ -53,18 +55,23 @@ class Judge:
         level = (k for k in range(self.classes) if k not in urgent)
         return float(sum(people[k] * survival_at(s, k, np.zeros(1))[0] for k in level))
 
+    def simulator(self, policy: Policy) -> Simulator:
+        """For a policy in the scenario."""
+        return Simulator(self._scenario, policy, self.conditions)
+
     def floor(self, runs: int, key: int) -> Floats:
         """The first class's value in each run under `soonest-bed`; 0 if it is not guarded."""
         if not self._guards:
             return np.zeros(runs)
         if (runs, key) not in self._floors:
-            rival = Simulator(built_in("soonest-bed", Plans(self._scenario)), self.conditions)
-            self._floors[runs, key] = rival.class_values(runs, key)[:, self.first]
+            rival = self.simulator(built_in("soonest-bed", Plans(self._scenario)))
+            with progress.unreported():
+                self._floors[runs, key] = rival.class_values(runs, key)[:, self.first]
         return self._floors[runs, key]
 
     def trial(self, candidate: Policy, runs: int, key: int) -> tuple[float, float]:
         """Its value, and what the first class may lose: the mean loss plus a standard error."""
-        simulator = Simulator(candidate, self.conditions)
+        simulator = self.simulator(candidate)
         if not self._guards:
             return float(simulator.values(runs, key, ROUGHLY).mean()), 0.0
         values = simulator.class_values(runs, key)

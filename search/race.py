@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..core import progress
 from ..core.arrays import Floats
 from ..policies.policy import Policy
 from ..simulation.setting import Conditions
@@ -24,8 +25,11 @@ class Entrant:
 
     def _first(self, runs: int) -> Floats:
         if (done := len(self._values)) < runs:
-            self._simulator = self._simulator or Simulator(self.policy, self._conditions)
-            more = self._simulator.values(runs - done, self._key, ROUGHLY, first=done)
+            self._simulator = self._simulator or Simulator(
+                self.policy.scenario, self.policy, self._conditions
+            )
+            with progress.unreported():
+                more = self._simulator.values(runs - done, self._key, ROUGHLY, first=done)
             self._values = np.append(self._values, more)
         return self._values[:runs]
 

@@ -35,7 +35,7 @@ class Made(NamedTuple):
 
 def _traced(scenario: Scenario, conditions: Conditions, key: int) -> list[PickUp]:
     """What `soonest-bed` does on average; and a route for any group that it never fetched."""
-    simulator = Simulator(built_in("soonest-bed", Plans(scenario)), conditions)
+    simulator = Simulator(scenario, built_in("soonest-bed", Plans(scenario)), conditions)
     kinds = scenario.incident.kinds
     kind_of = np.repeat(np.arange(len(kinds)), [kind.count for kind in kinds]).tolist()
     names = ["picked_up", "location", "triage", "facility", "vehicle"]

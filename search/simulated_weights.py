@@ -15,8 +15,9 @@ from ..policies.lookahead.policy import Lookahead
 from ..policies.lookahead.tables import Settings
 from ..policies.plans import Plans
 from ..policies.policy import Policy
+from ..scenarios.scenario import Scenario
 from ..simulation.setting import Conditions
-from ..simulation.simulator import work_of
+from ..simulation.sizes import work_of
 from .coordinates import search
 from .race import Entrant
 from .triage_weights import guided_policy
@@ -41,6 +42,13 @@ _MOST_FAVOURED_ROUTES = 24
 _WORK, _MOST_WORK = 4e6, 2e7  # For each trial in simulation; and for one run, to search at all.
 
 
+def is_beyond_the_paper(scenario: Scenario) -> bool:
+    """Whether it holds anything that the form of `lookahead` for the paper's model cannot weigh."""
+    incident = scenario.incident
+    has_terms = incident.has_limits or incident.handover_times.any()
+    return bool(scenario.is_pooled or incident.is_uncertain or has_terms)
+
+
 def tuned_for_simulation(
     policy: Policy, rivals: Plans | None, conditions: Conditions, key: int
 ) -> Policy:
@@ -48,9 +56,9 @@ def tuned_for_simulation(
     scenario = policy.scenario
     if not policy.is_tuned:
         return policy
-    if scenario._is_pooled:
+    if is_beyond_the_paper(scenario):
         return guided_policy(policy.name, scenario, conditions, key)
-    policy = cast(Lookahead, policy)
+    policy = replace(cast(Lookahead, policy), method="paper")
     if work_of(scenario) > _MOST_WORK:
         remark = "its weights were not fitted, as the incident is too large."
         return replace(policy, settings=_SHORT_OF_AMBULANCES, remark=remark)

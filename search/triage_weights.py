@@ -53,8 +53,8 @@ class _Guides:
         sites[self._masks[2]] = _BIAS_STEP * self._scale * parameters[b:]
         by_class = self._blank.copy()
         by_class.view(float).reshape(len(weights), -1)[:, : len(GUIDE_WEIGHTS)] = weights
-        guide = Guide(by_class, biases.view(GUIDE_BIAS)[..., 0], sites, self.orders)
-        return Guided(self._name, self._scenario, guide)
+        guide = Guide(by_class, biases.view(GUIDE_BIAS)[..., 0], sites)
+        return Guided(self._name, self._scenario, guide, self.orders, method="incident")
 
 
 def _choose_orders(guides: _Guides, judge: Judge, runs: int, key: int) -> None:
@@ -77,7 +77,7 @@ def guided_policy(
     """The fitted policy, or `soonest-bed` under this name if that does as well."""
     judge, runs = Judge(scenario, conditions), affordable_runs(scenario, effort)
     rival = replace(built_in("soonest-bed", Plans(scenario), label=name), ran="soonest-bed")
-    guides = _Guides(name, scenario, conditions.order or tuple(range(judge.classes)))
+    guides = _Guides(name, scenario, conditions.order or scenario.incident.by_urgency)
     if runs < 300 or not guides.size:
         reason = "as the incident is too large" if guides.size else "as no survival falls with time"
         return replace(rival, remark=_NOT_FITTED.format(reason))

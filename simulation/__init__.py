@@ -1,5 +1,6 @@
-"""The event simulator, and the searches that use it.
+"""The event simulator, which plays out an incident under a policy and adds up what happens.
 
-`simulator` is the way in from Python. `incident` and `state` hold the tables that the kernels read
-and write, `events` says what can happen, and `dispatcher` makes every choice of a trip.
+A run has three `steps`: start, advance to the next decision, and apply a trip. The `simulator`
+loops over them in compiled code, for many replications. An `episode` loops over them from Python,
+so that it can stop at each decision. `setting` holds what stays fixed, and `state` what changes.
 """

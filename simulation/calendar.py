@@ -8,12 +8,12 @@ from ..core.compiling import inlined
 from .state import Run
 
 # The subject is a facility, a vehicle, a vehicle, a vehicle, an entry of the timeline, and nothing.
-TREATMENT_ENDS, UNLOADS, REACHES_SITE, BECOMES_AVAILABLE, HAPPENS, REPORT = range(6)
+TREATMENT_ENDS, UNLOADS, REACHES_SITE, BECOMES_AVAILABLE, ENTRY_IS_DUE, REPORT = range(6)
 
 
 @inlined
-def schedule(run: Run, time: float, kind: int, subject: int) -> None:
-    """Add an event."""
+def add_event(run: Run, time: float, kind: int, subject: int) -> None:
+    """Put an event in the calendar."""
     events = run.calendar
     run.status.pending += 1
     slot = run.status.pending

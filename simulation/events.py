@@ -1,24 +1,26 @@
-"""What can happen: each kind of event, how it takes effect, and those that are due at the start."""
+"""What can happen: each kind of event, and how it takes effect."""
 
 import math
 
 from ..core.compiling import inlined, inner
 from ..core.streams import uniform
+from ..policies.board import Board
+from ..policies.dispatcher import note_delivery, note_found
+from ..policies.trips import count_toward_limits
 from ..policies.view import NOBODY, View
-from ..scenarios.incident import BEDS, FOUND
+from ..scenarios.incident import BEDS, FOUND, LIMIT
 from .calendar import (
     BECOMES_AVAILABLE,
-    HAPPENS,
+    ENTRY_IS_DUE,
     REACHES_SITE,
     REPORT,
     TREATMENT_ENDS,
     UNLOADS,
-    schedule,
+    add_event,
 )
-from .dispatcher import note_delivery
 from .setting import Setting
-from .state import AT_SITE, EMPTY, Run
-from .trace import IS_FOUND, note
+from .state import AT_SITE, AWAY, EMPTY, Run
+from .trace import IS_FOUND, add_to_trace
 from .vehicles import must_choose
 from .wards import admit, count_open_beds, log_casualty, mark_changed, publish
 
@@ -34,78 +36,79 @@ def _end_treatment(run: Run, j: int, now: float) -> None:
 
 
 @inlined
-def _unload(run: Run, view: View, number: int) -> None:
-    vehicle = run.vehicles[number]
+def _unload(setting: Setting, run: Run, view: View, number: int) -> None:
+    vehicle, now = run.vehicles[number], view.now.time
     note_delivery(view, vehicle)
     for casualty in range(vehicle.first_aboard, vehicle.first_aboard + vehicle.load):
-        admit(run, casualty, view.now.time)
+        admit(run, casualty, now)
+    handover = setting.facilities[vehicle.facility].handover_time
+    run.status.last_arrival = max(run.status.last_arrival, now + handover)
     vehicle.unloaded_at = vehicle.facility
+    if handover > 0:
+        vehicle.doing = AWAY
+        vehicle.busy_time += handover
+        add_event(run, now + handover, BECOMES_AVAILABLE, number)
 
 
 @inlined
-def _set_beds(run: Run, view: View, j: int, beds: int) -> None:
+def _set_beds(run: Run, view: View, board: Board, j: int, beds: int) -> None:
     count_open_beds(run, j, view.now.time)
+    board.status.beds_have_changed |= (beds > 0) != (run.wards[j].beds > 0)
     run.wards[j].beds = view.facilities[j].beds = beds
     mark_changed(run, j)
 
 
 @inlined
-def _schedule_entry(run: Run, number: int, after: float) -> None:
-    """The entry's next moment: its time, or the earliest of its uniform times still to come."""
+def add_entry(run: Run, number: int, after: float) -> None:
+    """An entry's next moment: its time, or the earliest of its uniform times still to come."""
     entry, time = run.timeline[number], after
     if entry.until > entry.time and entry.left > 0:
         time -= (entry.until - after) * math.expm1(math.log(uniform(entry.times)) / entry.left)
-    schedule(run, time, HAPPENS, number)
+    add_event(run, time, ENTRY_IS_DUE, number)
 
 
 @inner
-def _happen(run: Run, view: View, number: int) -> None:
+def _apply_entry(run: Run, view: View, board: Board, number: int) -> None:
     entry, now = run.timeline[number], view.now.time
     run.status.is_stirred = True
-    if entry.kind == BEDS:
-        _set_beds(run, view, entry.place, entry.number)
-        return
     count = min(entry.left, 1) if entry.until > entry.time else entry.left
     entry.left -= count
-    if entry.kind == FOUND:
-        view.waiting[entry.place, entry.triage] += count
-        view.sites[entry.place].casualties += count
-        note(run, IS_FOUND, number, (now, now), (entry.place, NOBODY, entry.triage, count))
+    if entry.kind == BEDS:
+        _set_beds(run, view, board, entry.place, count)
+    elif entry.kind == LIMIT:
+        board.care[entry.place, entry.triage].limit = count
+    elif entry.kind == FOUND:
+        note_found(board, view, entry.place, entry.triage, count)
+        add_to_trace(run, IS_FOUND, number, (now, now), (entry.place, NOBODY, entry.triage, count))
     else:
+        run.status.over_limit += count_toward_limits(board, entry.place, entry.triage, count)
         run.status.is_full |= run.status.logged + count > len(run.casualties)
         for _ in range(0 if run.status.is_full else count):
             admit(run, log_casualty(run, entry.triage, entry.place), now)
     if entry.left > 0:
-        _schedule_entry(run, number, now)
+        add_entry(run, number, now)
 
 
 @inlined
-def take_effect(run: Run, view: View, kind: int, subject: int) -> None:
+def take_effect(
+    setting: Setting, run: Run, view: View, board: Board, kind: int, subject: int
+) -> None:
     """Apply one event. Beds are filled, and vehicles choose, once all of the instant's have."""
     if kind == TREATMENT_ENDS:
         _end_treatment(run, subject, view.now.time)
-    elif kind == HAPPENS:
-        _happen(run, view, subject)
+    elif kind == ENTRY_IS_DUE:
+        _apply_entry(run, view, board, subject)
     elif kind == REPORT:
         run.status.is_report_due = True
     else:
+        vehicle, is_at_site = run.vehicles[subject], kind == REACHES_SITE
         if kind == UNLOADS:
-            _unload(run, view, subject)
-        if kind != BECOMES_AVAILABLE:
-            run.status.last_arrival = view.now.time
-        is_at_site = kind == REACHES_SITE
-        run.vehicles[subject].standing_at = run.vehicles[subject].location if is_at_site else NOBODY
-        must_choose(run, subject, AT_SITE if is_at_site else EMPTY)
-
-
-@inlined
-def schedule_first_events(run: Run) -> None:
-    """The events that are known at time 0. The first report is made then, whatever the rate."""
-    for number in range(len(run.vehicles)):
-        schedule(run, run.vehicles[number].available_at, BECOMES_AVAILABLE, number)
-    for number in range(len(run.timeline)):
-        _schedule_entry(run, number, run.timeline[number].time)
-    schedule(run, 0.0, REPORT, NOBODY)
+            _unload(setting, run, view, subject)
+        elif is_at_site:
+            run.status.last_arrival = max(run.status.last_arrival, view.now.time)
+        vehicle.standing_at = vehicle.location if is_at_site else NOBODY
+        if kind != UNLOADS or vehicle.doing != AWAY:
+            must_choose(run, subject, AT_SITE if is_at_site else EMPTY)
 
 
 @inner
@@ -119,7 +122,7 @@ def report(run: Run, view: View) -> None:
 
 
 @inner
-def schedule_report(setting: Setting, run: Run, now: float, is_awaited: bool) -> None:
+def add_next_report(setting: Setting, run: Run, now: float, is_awaited: bool) -> None:
     """Reports are a Poisson process. Between events they repeat themselves, so unless a vehicle is
     being held back, a long run of them is skipped to its last."""
     status, rate = run.status, setting.terms.update_rate
@@ -131,4 +134,4 @@ def schedule_report(setting: Setting, run: Run, now: float, is_awaited: bool) ->
     if not is_awaited and (upcoming - time) * rate > _MANY_REPORTS:
         time = max(time, upcoming + math.log(uniform(status.reports)) / rate)
         status.reports_from = upcoming
-    schedule(run, time, REPORT, NOBODY)
+    add_event(run, time, REPORT, NOBODY)

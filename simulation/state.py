@@ -1,21 +1,25 @@
-"""The things in a simulated incident, each a table with named fields."""
+"""The state of a simulated incident: the things in it, each a table with named fields."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Ints, Record, Records, fields, zeros
-from ..core.streams import STREAM, shape_of, subjects
+from ..core.streams import STREAM, subjects
+from ..policies.board import Board, board_of
 from ..policies.policy import Policy
-from ..policies.view import NOBODY
-from .setting import rests_of
+from ..policies.view import NOBODY, View, view_of
+from ..scenarios.incident import BEDS, Incident
+from ..scenarios.scenario import Scenario
+from .setting import Conditions
 
 # What a vehicle can be doing. With EMPTY or AT_SITE it has a choice to make in this instant.
 AWAY, FETCHING, CARRYING, WAITING, EMPTY, AT_SITE = range(6)
 
 # Added up over all replications. A ward's times are of all its beds.
 VEHICLE_SUMS = "trip_count", "carried", "busy_time"
-WARD_SUMS = "received", "peak_queues", "busy_time", "open_time"
+WARD_SUMS = "received", "peak_queues", "peak_times", "busy_time", "open_time"
 
 EVENT = fields(time=float, kind=np.int32, subject=np.int32)
 VEHICLE = fields(
@@ -35,24 +39,27 @@ VEHICLE = fields(
     triage=int,
     load=int,
     row=int,
+    lap=int,
     first_aboard=int,  # The first of its `load` casualties, who are logged together.
     due=float,
     **dict.fromkeys(VEHICLE_SUMS, float),
 )
 WARD = fields(
-    first_beds=int,
-    treatment_shape=float,
     treatments=STREAM,
+    bed_factor=float,  # The day's, with its rounding; 0 if the facility is closed all day.
+    bed_rounding=float,
+    first_beds=int,
     beds=int,
     busy_beds=int,
     queue=int,
     is_changed=bool,  # In this instant.
     peak_queue=int,
+    peak_time=float,
     counted_until=float,
     **dict.fromkeys(WARD_SUMS, float),
 )
 QUEUE = fields(
-    patients=int,  # Those of time 0 who still wait. They are ahead of the rest of their class.
+    patients=int,  # Those of time 0 who still wait. They are ahead of the rest of their rank.
     length=int,
     first=int,
     last=int,
@@ -64,14 +71,28 @@ CASUALTY = fields(
     vehicle=int,
     is_uncovered=bool,  # Taken with no row of the schedule.
     next_in_queue=int,
+    ticket=int,  # The order of arrival, which settles who is first among classes of one rank.
     picked_up=float,
     arrived=float,
     started=float,
     completed=float,
     reward=float,
 )
+CLASS = fields(
+    to_fetch=int,  # On this day, those still to be found included.
+    walk_ins=int,
+    earned=float,
+)
 ENTRY = fields(
-    kind=int, time=float, until=float, place=int, triage=int, number=int, times=STREAM, left=int
+    kind=int,
+    time=float,
+    until=float,
+    place=int,
+    triage=int,
+    number=int,  # As in the file.
+    times=STREAM,
+    today=int,
+    left=int,  # Those who have yet to come.
 )
 TRACE = fields(
     kind=int,
@@ -84,16 +105,33 @@ TRACE = fields(
     people=int,
 )
 STATUS = fields(
+    day=STREAM,  # Draws an uncertain incident.
     traced=int,  # Rows of the trace, whether or not there was room for them.
     pending=int,  # Events in the calendar.
+    instants=int,
     logged=int,  # Casualties.
-    is_full=bool,  # The log had too little room.
+    arrivals=int,
     treated=int,
+    over_limit=int,
     earned=float,
-    choosing=int,  # The lengths of Run.choosers and Run.changed.
-    changes=int,
+    is_full=bool,  # The log had too little room.
+    is_over=bool,
+    changes=int,  # The length of Run.changed.
     waiting=int,  # Vehicles.
     is_stirred=bool,  # Something has happened that may give a waiting vehicle work.
+    # The vehicles take their turns, one after another, at the end of an instant.
+    is_taking_turns=bool,
+    was_stirred=bool,  # Before the turns began.
+    choosing=int,  # The length of Run.choosers,
+    chosen=int,  # and how many of them have had their turn.
+    turn=int,  # The vehicle whose turn it is, or was last.
+    # The question put to that vehicle's policy, if one is.
+    is_asking=bool,
+    asked_at=int,  # A location, or ANYWHERE.
+    rest=float,
+    gave_up=int,  # The load that it had reserved, with its class and row.
+    gave_up_triage=int,
+    gave_up_row=int,
     last_arrival=float,  # Of any vehicle, anywhere.
     last_completion=float,
     reports=STREAM,
@@ -107,13 +145,15 @@ _SPARE_EVENTS = 32  # Room in the calendar for reports, and for any new kind of 
 
 
 class Run(NamedTuple):
-    """The state of one replication."""
+    """How things really stand in one replication."""
 
     status: Record
     calendar: Records
     vehicles: Records
     wards: Records
     queues: Records  # By facility and class.
+    classes: Records
+    groups: Ints  # By location and class: those there at the start of the day.
     casualties: Records  # In order of pick-up or walking in.
     timeline: Records
     trace: Records
@@ -121,16 +161,32 @@ class Run(NamedTuple):
     changed: Ints  # The wards where something happened in this instant.
 
 
-def vehicles_of(policy: Policy) -> Records:
-    """Every vehicle, in the order in which they choose, before it has done anything."""
-    kinds, plan = policy.scenario.incident.kinds, policy.static_plan
+class State(NamedTuple):
+    """All that changes as an incident unfolds. A policy sees the view and the board alone."""
+
+    run: Run
+    view: View
+    board: Board
+
+
+class Room(NamedTuple):
+    """How much a State can hold."""
+
+    casualties: int
+    rows: int = 0  # Of a list,
+    laps: int = 1  # and laps of its rounds.
+
+
+def _vehicles(incident: Incident, policy: Policy) -> Records:
+    """Every vehicle, in the order in which they choose."""
+    kinds = incident.kinds
     number = np.repeat(np.arange(len(kinds)), [kind.count for kind in kinds])
     vehicles = zeros(len(number), VEHICLE)
     vehicles["kind"], vehicles["unloaded_at"], vehicles["standing_at"] = number, NOBODY, NOBODY
     for name in ("mode", "home", "available_at"):
         vehicles[name] = np.array([getattr(kind, name) for kind in kinds])[number]
     homes = vehicles["home"]
-    vehicles["rest"] = rests_of(plan)[homes] if plan else 0.0
+    vehicles["rest"] = policy.rests[homes]
     # A vehicle is known by its home and its place among those of that home.
     by_home, places = np.argsort(homes, kind="stable"), np.empty_like(homes)
     places[by_home] = np.arange(len(homes)) - np.searchsorted(homes[by_home], homes[by_home])
@@ -139,8 +195,8 @@ def vehicles_of(policy: Policy) -> Records:
     return vehicles
 
 
-def _timeline(policy: Policy) -> Records:
-    entries = policy.scenario.incident.timeline
+def _timeline(incident: Incident) -> Records:
+    entries = incident.timeline
     timeline, seen = zeros(len(entries), ENTRY), dict[tuple[int, ...], int]()
     for row, entry in zip(timeline, entries, strict=True):
         for name, value in entry._asdict().items():
@@ -151,29 +207,22 @@ def _timeline(policy: Policy) -> Records:
     return timeline
 
 
-def new_run(policy: Policy, capacity: int) -> Run:
-    """Room for one replication in which up to `capacity` casualties are logged."""
-    s, incident = policy.scenario, policy.scenario.incident
-    vehicles, wards, timeline = (
-        vehicles_of(policy),
-        zeros(len(s.facilities), WARD),
-        _timeline(policy),
-    )
-    wards["first_beds"] = incident.beds
-    wards["treatment_shape"] = [
-        shape_of(f.treatment_distribution, f.treatment_cv) for f in s.facilities
-    ]
+def _run(incident: Incident, policy: Policy, capacity: int) -> Run:
+    vehicles, timeline = _vehicles(incident, policy), _timeline(incident)
+    wards, status = zeros(len(incident.beds), WARD), zeros(1, STATUS)[0]
     wards["treatments"]["subject"] = subjects("treatments", np.arange(len(wards)))
-    status = zeros(1, STATUS)[0]
-    status["reports"]["subject"] = subjects("reports")
-    most_beds = int(incident.beds.sum() + timeline["number"].sum())
-    treatments = min(most_beds, int(s.patients.sum()) + capacity)
+    status["reports"]["subject"], status["day"]["subject"] = subjects("reports"), subjects("day")
+    beds = [*incident.beds.tolist(), *(e.number for e in incident.timeline if e.kind == BEDS)]
+    most_beds = sum(math.ceil(count * incident.uncertainty.beds[1]) for count in beds)
+    treatments = min(most_beds, int(incident.patients.sum()) + capacity)
     return Run(
         status=status,
         calendar=zeros(len(vehicles) + len(timeline) + treatments + _SPARE_EVENTS, EVENT),
         vehicles=vehicles,
         wards=wards,
         queues=zeros(incident.accepts.shape, QUEUE),
+        classes=zeros(incident.class_count, CLASS),
+        groups=zeros(incident.casualties.shape, np.int64),
         casualties=zeros(capacity, CASUALTY),
         timeline=timeline,
         trace=np.zeros(0, TRACE),
@@ -182,10 +231,31 @@ def new_run(policy: Policy, capacity: int) -> Run:
     )
 
 
-def copy_of(blank: Run) -> Run:
-    """Another like an unused run, in far less time than `new_run` takes."""
-    tables = [zeros(table.shape or 1, table.dtype) for table in blank]
-    for table, source in zip(tables, blank, strict=True):
-        if source is not blank.casualties:  # The log takes no memory until it is written.
-            table[:] = source
-    return Run(tables[0][0], *tables[1:])
+def new_state(scenario: Scenario, policy: Policy, conditions: Conditions, room: Room) -> State:
+    """Room for one replication, which has yet to start."""
+    incident, is_live = scenario.incident, conditions.update_rate is None
+    return State(
+        _run(incident, policy, room.casualties),
+        view_of(scenario),
+        board_of(incident, is_live, room.rows, room.laps),
+    )
+
+
+def copy_of(state: State, room: State | None = None) -> State:
+    """A state that goes on from the same point. It is written into `room`, if that is given."""
+    used = {
+        "casualties": int(state.run.status["logged"]),
+        "spent": max(int(state.board.status["laps_begun"]), 1),
+    }
+
+    def copied(part: Any, larger: Any) -> Any:
+        tables = []
+        for name, source, like in zip(part._fields, part, larger, strict=True):
+            table = zeros(like.shape or 1, like.dtype)
+            # The long tables take no memory until they are written.
+            rows = used.get(name, len(source)) if source.shape else 1
+            table[:rows] = source[:rows] if source.shape else source
+            tables.append(table if source.shape else table[0])
+        return type(part)(*tables)
+
+    return State(*map(copied, state, room or state))

@@ -9,7 +9,7 @@ from ..core.arrays import Floats, Records, zeros
 from .replication import Tally
 from .state import VEHICLE_SUMS, WARD_SUMS
 
-_BY_REPLICATION = "values", "class_values", "waits", "wait_classes"
+_BY_REPLICATION = "values", "class_values", "class_people", "peak_queues", "waits", "wait_classes"
 
 
 class Part(NamedTuple):
@@ -26,6 +26,9 @@ class Replications:
 
     values: Floats
     class_values: Floats
+    class_people: Floats
+    peak_queues: Floats  # By facility, in the first replications.
+    over_limit: float
     waits_90th_percentile: list[float | None]  # By class, and then of all.
     classes: Records
     sites: Records
@@ -33,7 +36,7 @@ class Replications:
     vehicles: Records
     duty: Floats
     routes: Floats
-    delays: Records
+    care: Records  # By facility and class.
 
 
 def rows_of(whole: Tally, first: int, last: int) -> Tally:
@@ -78,6 +81,9 @@ def gathered(whole: Tally, parts: list[Part]) -> Replications:
     return Replications(
         values=whole.values,
         class_values=whole.class_values,
+        class_people=whole.class_people,
+        peak_queues=whole.peak_queues,
+        over_limit=float(sum(tally.over_limit[0] for tally in tallies)),
         waits_90th_percentile=_late_waits(whole),
         classes=_added([tally.classes for tally in tallies]),
         sites=_added([tally.sites for tally in tallies]),
@@ -85,5 +91,5 @@ def gathered(whole: Tally, parts: list[Part]) -> Replications:
         vehicles=_added([part.vehicles for part in parts], VEHICLE_SUMS),
         duty=np.sum([tally.duty for tally in tallies], axis=0),
         routes=np.sum([tally.routes for tally in tallies], axis=0),
-        delays=_added([tally.delays for tally in tallies]),
+        care=_added([tally.care for tally in tallies]),
     )

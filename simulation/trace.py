@@ -8,7 +8,7 @@ DRIVES_EMPTY, DRIVES_LOADED, IS_FOUND, TREATS_PATIENT = range(4)
 
 
 @inlined
-def note(
+def add_to_trace(
     run: Run, kind: int, subject: int, span: tuple[float, float], what: tuple[int, ...]
 ) -> None:
     """Add a row. `what` is a location, a facility, a class and a count."""

@@ -1,14 +1,15 @@
-"""Simulated facilities. A free bed goes to the most urgent class, first come, first served."""
+"""Simulated facilities. A free bed goes to the most urgent rank, first come, first served."""
 
 import math
 
 from ..core.compiling import inlined
 from ..core.streams import duration
+from ..policies.board import Board
 from ..policies.view import NOBODY, View
-from .calendar import TREATMENT_ENDS, schedule
+from .calendar import TREATMENT_ENDS, add_event
 from .setting import DECAY, LEVEL, LOGISTIC, Setting
 from .state import Run
-from .trace import TREATS_PATIENT, note
+from .trace import TREATS_PATIENT, add_to_trace
 
 
 @inlined
@@ -18,7 +19,7 @@ def worth_at(setting: Setting, triage: int, time: float) -> float:
     if curve.form == DECAY:
         return float(curve.initial * math.exp(-curve.rate * time))
     if curve.form == LOGISTIC:
-        return float(curve.initial / (1 + (time * curve.rate) ** curve.shape))
+        return float(curve.initial / (1 + (time * curve.rate) ** curve.steepness))
     if curve.form == LEVEL:
         return float(curve.initial)
     if time <= points[curve.first].time:
@@ -57,7 +58,8 @@ def admit(run: Run, number: int, now: float) -> None:
     """A casualty joins the queue of their class."""
     casualty = run.casualties[number]
     ward, queue = run.wards[casualty.facility], run.queues[casualty.facility, casualty.triage]
-    casualty.arrived = now
+    casualty.arrived, casualty.ticket = now, run.status.arrivals
+    run.status.arrivals += 1
     if queue.first == NOBODY:
         queue.first = number
     else:
@@ -80,8 +82,8 @@ def count_open_beds(run: Run, j: int, now: float) -> None:
 @inlined
 def _start_treatment(setting: Setting, run: Run, j: int, triage: int, now: float) -> None:
     ward, queue, care = run.wards[j], run.queues[j, triage], setting.care[j, triage]
-    length = duration(ward.treatments, care.treatment_time, ward.treatment_shape)
-    schedule(run, now + length, TREATMENT_ENDS, j)
+    length = duration(ward.treatments, care.treatment_time, setting.facilities[j].treatment_shape)
+    add_event(run, now + length, TREATMENT_ENDS, j)
     run.status.last_completion = max(run.status.last_completion, now + length)
     ward.busy_time += length
     ward.busy_beds += 1
@@ -89,7 +91,7 @@ def _start_treatment(setting: Setting, run: Run, j: int, triage: int, now: float
     queue.length -= 1
     if queue.patients > 0:
         queue.patients -= 1
-        note(run, TREATS_PATIENT, j, (now, now + length), (NOBODY, j, triage, 1))
+        add_to_trace(run, TREATS_PATIENT, j, (now, now + length), (NOBODY, j, triage, 1))
         return
     casualty = run.casualties[queue.first]
     queue.first = casualty.next_in_queue
@@ -97,18 +99,40 @@ def _start_treatment(setting: Setting, run: Run, j: int, triage: int, now: float
     counted = now if setting.terms.counted_at_start else now + length
     casualty.reward = care.reward * worth_at(setting, triage, counted)
     run.status.earned += casualty.reward
+    run.classes[triage].earned += casualty.reward
     run.status.treated += 1
 
 
 @inlined
-def fill_beds(setting: Setting, run: Run, j: int, now: float) -> None:
+def _first_ticket(run: Run, j: int, triage: int) -> int:
+    queue = run.queues[j, triage]
+    return -1 if queue.patients > 0 else int(run.casualties[queue.first].ticket)
+
+
+@inlined
+def _next_class(run: Run, board: Board, j: int) -> int:
+    """The class of whoever gets facility j's next bed."""
+    chosen = 0
+    while run.queues[j, chosen].length == 0:
+        chosen += 1
+    for k in range(chosen + 1, len(board.classes) if board.status.has_equal_ranks else 0):
+        lead = board.classes[chosen].rank - board.classes[k].rank
+        if run.queues[j, k].length > 0 and (
+            lead > 0 or (lead == 0 and _first_ticket(run, j, k) < _first_ticket(run, j, chosen))
+        ):
+            chosen = k
+    return chosen
+
+
+@inlined
+def fill_beds(setting: Setting, run: Run, board: Board, j: int, now: float) -> None:
     """Start all the treatments that facility j has beds for."""
-    ward, triage = run.wards[j], 0
+    ward = run.wards[j]
     while ward.queue > 0 and ward.busy_beds < ward.beds:
-        while run.queues[j, triage].length == 0:
-            triage += 1
-        _start_treatment(setting, run, j, triage, now)
-    ward.peak_queue, ward.is_changed = max(ward.peak_queue, ward.queue), False
+        _start_treatment(setting, run, j, _next_class(run, board, j), now)
+    if ward.queue > ward.peak_queue:
+        ward.peak_queue, ward.peak_time = ward.queue, now
+    ward.is_changed = False
 
 
 @inlined

@@ -30,7 +30,7 @@ def incident_rows(settings: Settings, cell: Cell, number: int) -> list[dict[str,
     tuning, evaluation = (stream_key(settings.seed, use, number) for use in (TUNING, EVALUATION))
 
     def sample(policy: Policy, conditions: Conditions = _ORDERED) -> Floats:
-        return Simulator(policy, conditions).class_values(settings.replications or 0, evaluation)
+        return Simulator(s, policy, conditions).class_values(settings.replications or 0, evaluation)
 
     made = make_schedule(s, _ORDERED, planned_pick_ups(s, _ORDERED.order, None), tuning).policy
     samples = {

@@ -94,7 +94,7 @@ def _simulated(settings: Settings, cell: Cell, number: int) -> list[Row]:
         policy = built_in(name.removesuffix("-pooled"), plans, str(index))
         policy = tuned_for_simulation(policy, plans, Conditions(study.update_rate), tuning)
         stand_ins.update({name: {"ran": policy.ran}} if policy.ran else {})
-        return Simulator(policy, Conditions(study.update_rate)).values(count, evaluation)
+        return Simulator(scenario, policy, Conditions(study.update_rate)).values(count, evaluation)
 
     samples = {name: sample(name) for name in {*settings.policies, *study.baselines}}
     baselines = {name: samples[name] for name in study.baselines}

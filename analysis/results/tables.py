@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -57,6 +57,7 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     note: str = ""
+    shown_as: Mapping[str, str] | None = None  # What is printed for a label in the first column.
 
     def cells(self) -> list[tuple[str, ...]]:
         """The rows as text."""
@@ -64,6 +65,8 @@ class Table:
             _figures([row[k] for row in self.rows], column.digits)
             for k, column in enumerate(self.columns)
         ]
+        if self.shown_as:
+            columns[0] = [self.shown_as.get(text, text) for text in columns[0]]
         return list(zip(*columns, strict=True))
 
     def grid(self) -> str:

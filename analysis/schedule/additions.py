@@ -85,7 +85,8 @@ def _ranked(
     seed: int, note: str,
 ) -> Table:  # fmt: skip
     def values(variant: Scenario) -> Floats:
-        return Simulator(follow(variant), conditions).values(runs, stream_key(seed, EVALUATION))
+        simulator = Simulator(variant, follow(variant), conditions)
+        return simulator.values(runs, stream_key(seed, EVALUATION))
 
     variants = {("", ""): scenario} | {(a, name): s for a, name, s in _variants(scenario)}
     found = run_in_parallel(

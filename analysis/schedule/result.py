@@ -9,8 +9,7 @@ from ...core.output import PathLike, write_csv
 from ...policies.schedule import Scheduled
 from ...scenarios.files.workbook import write_workbook
 from ...scenarios.scenario import Scenario
-from ...scenarios.schedules import Listed, read_schedule
-from ...simulation.intervals import half_width
+from ...scenarios.schedules import Listed, named, read_schedule
 from ..results.result import DISCLAIMER, Result, Section, about, opening, warnings_of
 from ..results.tables import Column, Table, label
 from ..simulate.result import Simulation
@@ -46,18 +45,20 @@ class Schedule(Result, Listed):
     @property
     def rows(self) -> list[dict[str, Any]]:
         """In order. `class` and `vehicle` are None where they do not apply."""
-        s, kinds = self.scenario, self.scenario.incident.kinds
-        cells = (
-            (
-                s.location_names[row.location],
-                s.class_names[row.triage] if s.classes else None,
-                s.facility_names[row.facility],
-                row.casualties,
-                kinds[row.kind].name if row.kind >= 0 else None,
-            )
-            for row in self._policy.rows
-        )
-        return [dict(zip(_KEYS, row, strict=True)) for row in cells]
+        return [named(self.scenario, row) for row in self._policy.rows if not row.repeats]
+
+    @property
+    def round(self) -> list[dict[str, Any]]:
+        """The rows that repeat."""
+        return [named(self.scenario, row) for row in self._policy.rows if row.repeats]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What whoever follows the list must know."""
+        return tuple(self._simulation._shortfalls("schedule"))
+
+    def _as_written(self) -> list[dict[str, Any]]:
+        return [named(self.scenario, row) | {"repeat": row.repeats} for row in self._policy.rows]
 
     @property
     def value(self) -> float:
@@ -74,15 +75,7 @@ class Schedule(Result, Listed):
         """What was assumed or replaced, and where the list falls short."""
         s, simulation = self.scenario, self._simulation
         notes = [f"The list is short: {note}" for note in read_schedule(self, s).notes]
-        if len(s.class_names) > 1 and (order := simulation._conditions.order):
-            ours, theirs = (simulation._runs[name].class_values for name in ("schedule", _RIVAL))
-            losses = (theirs - ours)[:, order[0]]
-            if losses.mean() > half_width(losses) + 1e-9:
-                notes.append(
-                    f"No list was found that does as well for {s.class_names[order[0]]} as "
-                    f"{_RIVAL}: this one saves {losses.mean():.2g} fewer."
-                )
-        elif len(s.class_names) > 1:
+        if len(s.class_names) > 1 and not simulation._conditions.order:
             notes.append(
                 "The order is free, so a more urgent class may wait for a less urgent one."
             )

@@ -14,7 +14,7 @@ from ...scenarios.ordering import Order
 from ...scenarios.scenario import Scenario
 from ...search.schedule import make_schedule
 from ...simulation.setting import Conditions
-from ...simulation.simulator import work_of
+from ...simulation.sizes import work_of
 from ...solvers.schedule import PickUp, planned_pick_ups
 from ..simulate.simulate import (
     bound_if_it_holds,

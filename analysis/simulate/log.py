@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arrays import Records
 from ...policies.view import NOBODY
 from ...scenarios.scenario import Scenario
+from ...simulation.day import Day
 from ..results.tables import Column, label
 
 _TIMES = {
@@ -27,7 +28,7 @@ COLUMNS = [
 ]
 
 
-def log_rows(scenario: Scenario, policy: str, casualties: Records) -> list[list[Any]]:
+def log_rows(scenario: Scenario, policy: str, casualties: Records, day: Day) -> list[list[Any]]:
     """A walk-in has no location or vehicle, and someone never fetched has no facility."""
     s, incident = scenario, scenario.incident
     sites, classes = [*s.location_names, None], s.class_names or [None]
@@ -48,7 +49,7 @@ def log_rows(scenario: Scenario, policy: str, casualties: Records) -> list[list[
         for casualty in casualties
     ]
     if s.casualties is not None:
-        left, fetched = incident.all_casualties.copy(), casualties[casualties["location"] != NOBODY]
+        left, fetched = day.all_casualties.copy(), casualties[casualties["location"] != NOBODY]
         np.subtract.at(left, (fetched["location"], fetched["triage"]), 1)
         for (i, k), count in np.ndenumerate(left):
             rows += [[sites[i], *[None] * 6, 0.0, classes[k], None]] * int(count)

@@ -1,17 +1,16 @@
 """One replication as it unfolds: each count as a step function of time, and each vehicle's legs."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, Records
+from ...core.arrays import Floats, Records
 from ...core.errors import LimitError
 from ...core.streams import EVALUATION, stream_key
 from ...policies.view import NOBODY
-from ...scenarios.incident import BEDS
 from ...scenarios.scenario import Scenario
-from ...simulation.simulator import Simulator
+from ...simulation.day import Day
 from ...simulation.trace import DRIVES_LOADED, IS_FOUND, TREATS_PATIENT
 from ..results.policy_key import policy_label
 from .result import Simulation
@@ -20,24 +19,6 @@ from .trajectories import worth_horizon
 MOST_REPLAYED = 20_000  # Casualties and patients.
 
 Steps = list[list[float]]  # Rising times from 0, and the count from each of them on.
-
-
-class _Inputs(NamedTuple):
-    """The numbers that a replication starts from, which its log and trace do not record."""
-
-    casualties: Ints  # By location and class.
-    patients: Ints  # By facility and class.
-    beds: list[dict[float, int]]  # For each facility, its beds from each time on.
-
-
-def _inputs_of(scenario: Scenario) -> _Inputs:
-    """The replay reads the incident's counts and beds here, and nowhere else."""
-    incident = scenario.incident
-    beds = [{0.0: count} for count in incident.beds.tolist()]
-    for entry in incident.timeline:
-        if entry.kind == BEDS:
-            beds[entry.place][entry.time] = entry.number
-    return _Inputs(incident.casualties, incident.patients, beds)
 
 
 def _rounded(numbers: Any) -> list[float]:
@@ -67,8 +48,8 @@ def _rows_with(table: Records, **values: int) -> Records:
     return table[np.logical_and.reduce([table[key] == value for key, value in values.items()])]
 
 
-def _counts(s: Scenario, log: Records, trace: Records, end: float) -> dict[str, Any]:
-    inputs, classes = _inputs_of(s), range(s.incident.class_count)
+def _counts(s: Scenario, inputs: Day, log: Records, trace: Records, end: float) -> dict[str, Any]:
+    classes = range(s.incident.class_count)
     finds, patients = _rows_with(trace, kind=IS_FOUND), _rows_with(trace, kind=TREATS_PATIENT)
     fetched = log[log["location"] != NOBODY]
 
@@ -130,9 +111,8 @@ def _last_event(log: Records, trace: Records) -> float:
 def replay_of(simulation: Simulation, names: list[str]) -> dict[str, Any]:
     """The first replication under each of these policies, which is the one that `log` lists."""
     s, key = simulation.scenario, stream_key(simulation.seed, EVALUATION)
-    runs = {
-        n: Simulator(simulation._policies[n], simulation._conditions).trace(0, key) for n in names
-    }
+    simulators = {name: simulation._simulator(name) for name in names}
+    runs = {name: simulator.trace(0, key) for name, simulator in simulators.items()}
     last = max(_last_event(log, trace) for log, trace in runs.values())
     end = min(last, worth_horizon(s) if s.casualties is None else math.inf) or 1.0
     step = round_step(end)
@@ -148,7 +128,7 @@ def replay_of(simulation: Simulation, names: list[str]) -> dict[str, Any]:
                 "policy": name,
                 "label": policy_label(name, simulation._policies[name].ran),
                 "legs": _legs(s, trace, end),
-                **_counts(s, log, trace, end + 1e-9),
+                **_counts(s, simulators[name].last_day(), log, trace, end + 1e-9),
             }
             for name, (log, trace) in runs.items()
         ],

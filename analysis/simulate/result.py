@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from ...core.arrays import Floats, Records
 from ...core.errors import InputError, listing, quoted, suggest, whole
 from ...core.streams import EVALUATION, stream_key
-from ...policies.catalogue import canonical
+from ...policies.catalogue import built_in, canonical
+from ...policies.plans import Plans
 from ...policies.policy import Policy
 from ...scenarios.scenario import Scenario
 from ...simulation.intervals import FEW_REPLICATIONS, rests_on_rare_runs
@@ -17,19 +18,59 @@ from ...simulation.simulator import Simulator
 from ...simulation.totals import Replications
 from ..coverage import POOLED_VIEW, SIMULATION
 from ..results.result import Result, Section, about, opening, unit_of, warnings_of
-from ..results.tables import PERCENT, Column, Table, label
+from ..results.tables import Table
+from . import tables
 from .figures import figures_of
 from .log import COLUMNS, log_rows
+from .shortfalls import RIVAL, shortfalls
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_FORMS = {
+    "paper": "its form for the paper's model, which weighs each casualty's delay to the others",
+    "incident": "its form for real incidents, which adds fitted weights to soonest-bed's score",
+}
+_BOUNDS = {"paper": "for the paper's model", "incident": "with classes, vehicles and a timeline"}
+
+
+def uncertainty_note(scenario: Scenario) -> str:
+    """What each day draws."""
+    words = {"size": "the size", "counts": "each count", "beds": "beds", "travel": "road times"}
+    ranges = [(words[key], *limits) for key, limits in scenario.incident.uncertainty]
+    parts = [f"{what} × {low:g} to {high:g}" for what, low, high in ranges if (low, high) != (1, 1)]
+    if closing := [f.name for f in scenario.facilities if f.chance_closed]:
+        parts.append(f"a chance of closing at {listing(closing)}")
+    return f"Each replication draws its own incident, with {', '.join(parts)}."
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
-    """Simulated values. Tables: policies, classes, locations, facilities, vehicles.
+    """Simulated values, as `casevac.simulate` returns them.
 
-    `log` lists the casualties of one replication.
+    `to_frame` gives the tables "policies", "classes", "bad_day", "locations", "facilities" and
+    "vehicles", and `log` lists the casualties of one replication.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The incident that was simulated.
+    replications : int
+        The runs of each policy.
+    seed : int
+        The seed of the random numbers.
+    upper_bound : float or None
+        A value that no policy can exceed, if it was asked for and holds.
+    against : str
+        The policy over which the gains are given.
+
+    Examples
+    --------
+    >>> result = casevac.simulate("rail-crash", policies="nearest,soonest-bed", replications=50)
+    >>> result.values["soonest-bed"] > result.values["nearest"]
+    True
+    >>> list(result.to_frame("classes").loc["nearest"].index)
+    ['red', 'yellow', 'green']
     """
 
     scenario: Scenario
@@ -41,6 +82,7 @@ class Simulation(Result):
     _runs: dict[str, Replications]
     _nearest: Floats  # Its value in each replication.
     _remarks: tuple[str, ...] = ()
+    against: str = "nearest"
     _main_table = "policies"
 
     @property
@@ -50,33 +92,79 @@ class Simulation(Result):
 
     @property
     def values(self) -> dict[str, float]:
-        """Each policy's mean value. With classes, that is the expected survivors."""
+        """Each policy's mean value. With classes and no reward above 1, it counts survivors."""
         return {name: float(run.values.mean()) for name, run in self._runs.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is probably a mistake in the scenario or in a list, and where a list falls short."""
+        return [*warnings_of(self.scenario), *self._list_warnings]
 
     @property
     def notes(self) -> list[str]:
         """What was assumed or replaced, and which intervals cannot be trusted."""
+        return [*self._list_warnings, *self._assumptions()]
+
+    @cached_property
+    def _list_warnings(self) -> list[str]:
+        lists = [policy for policy in self._policies.values() if policy.is_a_list]
+        return [text for p in lists for text in (*p.warnings(), *self._shortfalls(p.name))]
+
+    @cached_property
+    def _rival(self) -> Floats:
+        """The values of soonest-bed by replication and class, whether or not it was asked for."""
+        rival = built_in(RIVAL, Plans(self.scenario))
+        if type(self._policies.get(RIVAL)) is type(rival):
+            return self._runs[RIVAL].class_values
+        simulator = Simulator(self.scenario, rival, self._conditions)
+        return simulator.class_values(self.replications, stream_key(self.seed, EVALUATION))
+
+    def _shortfalls(self, name: str) -> list[str]:
+        subject, ours = "This list" if name == "schedule" else name, self._runs[name].class_values
+        return list(shortfalls(self.scenario, self._conditions, ours, self._rival, subject))
+
+    def _assumptions(self) -> list[str]:
         s, policies = self.scenario, self._policies.values()
         notes = [*SIMULATION.notes(s), *(note for policy in policies for note in policy.notes())]
-        if s._is_pooled and (pooled := [p.name for p in policies if not p.knows_classes]):
-            notes.append(f"The routes of {', '.join(pooled)} are chosen on {POOLED_VIEW}.")
+        notes += [f"{p.name} ran in {_FORMS[p.method]}." for p in policies if p.method]
+        of_the_paper = [policy.name for policy in policies if not policy.knows_classes]
+        if s.is_pooled and of_the_paper:
+            notes.append(f"The routes of {', '.join(of_the_paper)} are chosen on {POOLED_VIEW}.")
+        if s.is_pooled and (static := [policy.name for policy in policies if policy.static_plan]):
+            notes.append(
+                f"Where {listing(static, 12)} has no flow for the class whose turn it is, the "
+                "vehicle goes to the nearest facility."
+            )
+        if s.incident.is_uncertain:
+            notes.append(uncertainty_note(s))
+            if of_the_paper:
+                notes.append(f"The file's own numbers are used by {', '.join(of_the_paper)}.")
+        if self._bound_method:
+            notes.append(f"The bound is that of the linear program {_BOUNDS[self._bound_method]}.")
         for name, figures in self._figures.items():
             if uncovered := figures["uncovered"]:
                 notes.append(
-                    f"{name}: {uncovered:.4g} casualties had no row, and went as nearest would."
+                    f"{name}: on average {uncovered:.4g} casualties had no row, and went to the "
+                    "nearest facility that could take them."
                 )
         return [*notes, *self._remarks, *self._doubts()]
 
     @property
+    def _bound_method(self) -> str | None:
+        return None if self.upper_bound is None else ("paper", "incident")[self.scenario.is_pooled]
+
+    @property
     def _order(self) -> list[str]:
         names = self.scenario.class_names
-        return [names[k] for k in self._conditions.order or range(len(names)) if names]
+        return [
+            names[k] for k in self._conditions.order or self.scenario.incident.by_urgency if names
+        ]
 
     def _is_random(self, name: str) -> bool:
         s = self.scenario
         shapes = {s.travel.distribution, *(f.treatment_distribution for f in s.facilities)}
         is_drawn = self._policies[name].static_plan or any(h.until for h in s.timeline)
-        return bool(shapes != {"fixed"} or self.update_rate or is_drawn)
+        return bool(shapes != {"fixed"} or self.update_rate or is_drawn or s.incident.is_uncertain)
 
     def _doubts(self) -> list[str]:
         random = [name for name in self._policies if self._is_random(name)]
@@ -88,136 +176,47 @@ class Simulation(Result):
         values, differences = [], []
         for name in random:
             run, size = self._runs[name], float(self._runs[name].values.max())
-            is_unseen = size == 0 and run.classes["treated"].any()
+            is_unseen = size == 0 and run.care["treated"].any()
             if is_unseen or rests_on_rare_runs(run.values, size):
                 values.append(name)
-            elif rests_on_rare_runs(run.values - self._nearest, size):
+            elif rests_on_rare_runs(run.values - self._baseline, size):
                 differences.append(name)
+        doubted = ("the value of", values), (f"the gain over {self.against} of", differences)
         return [
             f"The interval for {what} {listing(names, 12)} cannot be trusted, as it rests on a few "
             "rare runs. Ask for more replications."
-            for what, names in (("the value of", values), ("the gain over nearest of", differences))
+            for what, names in doubted
             if names
         ]
 
+    @property
+    def _baseline(self) -> Floats:
+        return self._nearest if self.against == "nearest" else self._runs[self.against].values
+
     @cached_property
     def _figures(self) -> dict[str, dict[str, Any]]:
+        others = self._nearest, self._baseline, self.upper_bound
         return {
-            name: figures_of(self.scenario, run, self._nearest, self.upper_bound)
-            | ({"ran": ran} if (ran := getattr(self._policies.get(name), "ran", None)) else {})
+            name: figures_of(self.scenario, run, *others)
+            | {key: x for key in ("ran", "method") if (x := getattr(self._policies[name], key))}
             for name, run in self._runs.items()
         }
 
     def _policy_table(self) -> Table:
-        s, figures = self.scenario, self._figures
-        total = [
-            Column("value", "Survivors" if s.classes else "Value", 5),
-            Column("half_width", "±", 2),
-        ]
-        others = [
-            Column("difference_from_nearest", "Over nearest", 3),
-            Column("difference_half_width", "±", 2),
-            *([Column("share_of_bound", "Of bound", PERCENT)] if self.upper_bound else []),
-            Column("mean_time_to_treatment", "Mean wait", 3),
-            Column("p90_time_to_treatment", "90% wait", 3),
-        ]
-        if any(figure["never_fetched"] for figure in figures.values()):
-            others.append(Column("never_fetched", "Never fetched", 3))
-        by_class = [Column(f"value {name}", name) for name in s.class_names]
-        what = (
-            "Survivors are expected numbers"
-            if s.classes
-            else "Value is the expected discounted reward"
-        )
-        note = (
-            f"{what}, ± half a 95% interval. A wait is the {s.time_unit} from the incident to the "
-            "start of treatment, among those treated."
-        )
-        if self.upper_bound is not None:
-            note += f" No policy can exceed {self.upper_bound:.5g}."
-        if s.casualties is None:
-            note += " Casualties are unlimited, so waits and counts run until the reward is spent."
-        rows = [
-            [
-                name,
-                *(figure[column.key] for column in total),
-                *(part["value"] for part in figure["classes"].values()),
-                *(figure[column.key] for column in others),
-            ]
-            for name, figure in figures.items()
-        ]
-        title = "Survivors under each policy" if s.classes else "Value of each policy"
-        return Table("policies", title, [label("policy"), *total, *by_class, *others], rows, note)
+        return tables.policy_table(self.scenario, self._figures, self.against, self.upper_bound)
 
     def _class_table(self) -> Table:
-        columns = [
-            Column("casualties", "Casualties"),
-            Column("treated", "Treated"),
-            Column("untreated", "Untreated", 3),
-            Column("value", "Survivors"),
-            Column("half_width", "±", 2),
-            Column("mean_time_to_treatment", "Mean wait", 3),
-            Column("p90_time_to_treatment", "90% wait", 3),
-        ]
-        rows = [
-            [name, triage, *(part[column.key] for column in columns)]
-            for name, figures in self._figures.items()
-            for triage, part in figures["classes"].items()
-        ]
-        note = "Walk-ins are included. The untreated add nothing; their fate is not modelled."
-        return Table(
-            "classes", "Each class", [label("policy"), label("class"), *columns], rows, note
-        )
+        return tables.class_table(self.scenario, self._figures)
 
-    def _by_place(self, names: tuple[str, ...], columns: list[Column]) -> list[list[Any]]:
-        return [
-            [policy, *cells]
-            for policy, figures in self._figures.items()
-            for cells in zip(names, *(figures[column.key] for column in columns), strict=True)
-        ]
+    def _bad_day_table(self) -> Table:
+        return tables.bad_day_table(self.scenario, self._figures)
 
     def _place_tables(self) -> list[Table]:
-        s = self.scenario
-        cleared = Column("time_to_clear", f"{s.time_unit.capitalize()} to clear")
-        sites = [Column("fetched", "Fetched"), cleared]
-        wards = [
-            Column("casualties_received", "Casualties"),
-            Column("peak_queue", "Peak queue"),
-            Column("bed_use", "Beds in use", PERCENT),
-        ]
-        return [
-            Table(
-                "locations",
-                "Locations, on average",
-                [label("policy"), label("location"), *sites],
-                self._by_place(s.location_names, sites),
-                "A location is clear at its last pick-up; a dash means that some run never "
-                "cleared it.",
-            ),
-            Table(
-                "facilities",
-                "Facilities, on average",
-                [label("policy"), label("facility"), *wards],
-                self._by_place(s.facility_names, wards),
-                "Use runs from time 0 to the end of the last treatment anywhere.",
-            ),
-        ]
+        s, figures = self.scenario, self._figures
+        return [tables.location_table(s, figures), tables.facility_table(s, figures)]
 
     def _vehicle_table(self) -> Table:
-        columns = [
-            label("vehicle"),
-            Column("count", "Count"),
-            Column("trips", "Trips"),
-            Column("casualties", "Casualties"),
-            Column("use", "In use", PERCENT),
-        ]
-        rows = [
-            [name, *(kind[column.key] for column in columns)]
-            for name, figures in self._figures.items()
-            for kind in figures["vehicles"]
-        ]
-        note = "Use runs from when a vehicle is available to the end of the last trip by any."
-        return Table("vehicles", "Vehicles, on average", [label("policy"), *columns], rows, note)
+        return tables.vehicle_table(self._figures)
 
     def _method(self) -> str:
         information = "live information"
@@ -231,52 +230,76 @@ class Simulation(Result):
     def _sections(self) -> list[Section]:
         s = self.scenario
         return [
-            *opening(s, warnings_of(s)),
-            " ".join([self._method(), *self.notes]),
+            *opening(s, self.warnings),
+            " ".join([self._method(), *self._assumptions()]),
             self._policy_table(),
             *([self._class_table()] if s.classes else []),
+            *([self._bad_day_table()] if s.incident.is_uncertain else []),
             *self._place_tables(),
             *([self._vehicle_table()] if s.vehicles else []),
         ]
 
     def _tables(self) -> dict[str, Table]:
-        return super()._tables() | {
-            "classes": self._class_table(),
-            "vehicles": self._vehicle_table(),
-        }
+        others = self._class_table(), self._bad_day_table(), self._vehicle_table()
+        return super()._tables() | {table.name: table for table in others}
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data: what `--json` prints."""
-        return about(self.scenario, warnings_of(self.scenario)) | {
+        """The result as JSON data."""
+        return about(self.scenario, self.warnings) | {
             "replications": self.replications,
             "seed": self.seed,
             "update_rate": self.update_rate,
             "order": self._order,
+            "against": self.against,
             "policies": deepcopy(self._figures),
             "upper_bound": self.upper_bound,
+            "bound_method": self._bound_method,
             "notes": self.notes,
         }
 
+    def _simulator(self, name: str) -> Simulator:
+        return Simulator(self.scenario, self._policies[name], self._conditions)
+
     def _logs(self, name: str, replications: range) -> list[Records]:
-        simulator = Simulator(self._policies[name], self._conditions)
+        simulator = self._simulator(name)
         return [simulator.log(run, stream_key(self.seed, EVALUATION)) for run in replications]
 
     def _log_table(self, policy: str | None = None, replication: int = 0) -> Table:
-        if whole("replication", replication, 0) >= self.replications:
-            raise InputError(f"replication: give a number from 0 to {self.replications - 1:,}.")
-        names = (
-            list(self._runs)
-            if policy is None
-            else [policy if policy in self._runs else canonical(policy)]
-        )
+        if (replication := whole("replication", replication, 0)) >= self.replications:
+            cause = f"give a number from 0 to {self.replications - 1:,}."
+            raise InputError(cause, key="replication")
+        names = list(self._runs)
+        if policy is not None:
+            names = [policy if policy in self._runs else canonical(policy)]
         if names[0] not in self._runs:
-            raise InputError(
-                f"policy: {quoted(policy)} was not run. {suggest(names[0], self._runs)}"
-            )
-        logs = {name: self._logs(name, range(replication, replication + 1))[0] for name in names}
-        rows = [row for name, log in logs.items() for row in log_rows(self.scenario, name, log)]
+            advice = suggest(names[0], self._runs)
+            raise InputError(f"{quoted(policy)} was not run.", key="policy", advice=advice)
+        rows = []
+        for name in names:
+            simulator = self._simulator(name)
+            log = simulator.log(replication, stream_key(self.seed, EVALUATION))
+            rows += log_rows(self.scenario, name, log, simulator.last_day())
         return Table("log", "Casualties", COLUMNS, rows)
 
     def log(self, policy: str | None = None, replication: int = 0) -> "pd.DataFrame":
-        """A row for each casualty in one replication, under one policy or all of them."""
+        """List the casualties of one replication.
+
+        Parameters
+        ----------
+        policy : str, optional
+            One of the policies that were simulated. The default is all of them.
+        replication : int, default 0
+            Which replication, counted from 0.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each casualty, with where they went and when.
+
+        Examples
+        --------
+        >>> result = casevac.simulate("rail-crash", policies="nearest", replications=10)
+        >>> len(result.log())
+        86
+        """
         return self._log_table(policy, replication).to_frame().reset_index()

@@ -15,7 +15,7 @@ def _simulated(simulation: Simulation, name: str) -> Traffic:
     if s.casualties is None:
         return Traffic(received / (received.sum() or 1))
     # Those whose survival is level lose nothing by waiting, so their waits limit nothing.
-    delays = run.delays[:, s.incident.urgent_classes or slice(None)]
+    delays = run.care[:, s.incident.urgent_classes or slice(None)]
     people = float(delays["treated"].sum()) or 1.0
     reaching, queuing = float(delays["reaching"].sum()), np.sum(delays["queuing"], axis=1)
     return Traffic(received, run.routes / count, reaching / people, queuing / people)

@@ -160,9 +160,10 @@ def _simulated(
         notes = [*notes, f"Skipped {', '.join(skipped)}, which only the exact models give."]
     if not policies:
         return Valuation("none", notes=notes, skipped=skipped)
+    s = plans.scenario
     if is_automatic:
-        check_simulation_is_quick(plans.scenario)
-    simulation = simulate_policies(policies, plans, default_replications(plans.scenario), 0)
+        check_simulation_is_quick(s)
+    simulation = simulate_policies(policies, plans, default_replications(s), 0)
     names = [policy.name for policy in policies]
     notes, ran = [*notes, *simulation.notes], simulation._policies
     return Valuation("simulate", names, None, simulation, notes, skipped, policies=ran)
@@ -216,7 +217,7 @@ def _exact(method: str, policies: list[Policy], plans: Plans, queue_limit: int |
             "--queue-limit or use `casevac simulate`."
         )
     stand_ins = {policy.name: policy.ran for policy in everyone if policy.ran}
-    is_pooled, ran = plans.scenario._is_pooled, {policy.name: policy for policy in everyone}
+    is_pooled, ran = plans.scenario.is_pooled, {policy.name: policy for policy in everyone}
     return Valuation(method, names, exact, None, notes, [], stand_ins, is_pooled, ran, queue_limit)
 
 
@@ -228,6 +229,6 @@ def _static_only(policies: list[Policy], notes: list[str], has_closed_form: bool
         return Valuation("none", notes=notes, skipped=skipped)
     notes = [*_exact_notes("unlimited", static, False), *notes]
     notes += [f"Skipped: {', '.join(skipped)}."] if skipped else []
-    is_pooled = static[0].scenario._is_pooled
+    is_pooled = static[0].scenario.is_pooled
     exact, ran = evaluate_unlimited(static), dict(zip(kept, static, strict=True))
     return Valuation("unlimited", kept, exact, None, notes, skipped, {}, is_pooled, ran)

@@ -17,7 +17,7 @@ from ...core.arrays import Floats, Ints, Record, Records, fields
 from ...core.compiling import inlined, kernel, sum_of
 from ...policies.assignment import choose_route, share_fleet
 from ...policies.priorities import fill_priorities
-from ...policies.rule import CUSTOM, LOOKAHEAD, OPTIMAL, STATIC, Rule
+from ...policies.rule import Rule
 from ...policies.view import System, View
 from .state_space import Space, enter_row
 
@@ -41,11 +41,6 @@ CHOICE = fields(
     best=float,
 )
 _KNOWN = 2
-
-
-def goes_by_patients(rule: Rule) -> bool:
-    """Whether its priorities depend on x alone, so that they are worth remembering."""
-    return rule.kind not in (CUSTOM, LOOKAHEAD, OPTIMAL, STATIC)
 
 
 class Passage(NamedTuple):
@@ -106,7 +101,7 @@ def _choose_routes(
         return
     for j in range(len(view.facilities)):
         view.facilities[j].patients = space.patients[j, x]
-    if rule.kind == OPTIMAL:
+    if rule.is_optimal:
         _optimal_priorities(system, space, view, passage, layer, rank, x)
     else:
         fill_priorities(system, rule, view, 0, len(sites))
@@ -168,14 +163,14 @@ def follow(
             for i in range(len(view.sites)):
                 start = passage.offsets[layer - 1] + passage.fewer[i] * space.widths[layer - 1]
                 passage.starts[i] = start
-            if rule.kind == STATIC:
+            if rule.is_static:
                 moves = _static_moves(system, rule, view, passage)
             start = passage.offsets[layer] + rank * width
             row, spent, earned = passage.chances[start : start + width], 0.0, sums.carry
             for back in range(width):
                 x: Any = np.uint64(width - 1 - back)
                 if row[x] > least:
-                    if rule.kind != STATIC:
+                    if not rule.is_static:
                         _choose_routes(system, space, rule, view, passage, (layer, rank, x))
                         moves = _dynamic_moves(system, view, passage)
                     time, reward = _pass_on(system, space, passage, row, x, moves)

@@ -18,7 +18,7 @@ from ...policies.rule import Rule
 from ...policies.view import system_of, view_of
 from ..outcome import Traffic
 from .backward import policy_sweep
-from .forward import CHOICE, MOVE, NEGLIGIBLE, SUMS, Passage, follow, goes_by_patients
+from .forward import CHOICE, MOVE, NEGLIGIBLE, SUMS, Passage, follow
 from .optimum import new_block, optimal_sweep
 from .state_space import Space
 
@@ -136,7 +136,7 @@ class ForwardPass(_Pass):
         sums["discount_rate"] = rate
         sums["least_share" if rate else "least"] = slight / (s.rewards.max() or 1 if rate else 1)
         self.values[self._start] = 1
-        remembered = int(space.widths[1:2].sum()) if goes_by_patients(self._rule) else 0
+        remembered = int(space.widths[1:2].sum()) if self._rule.goes_by_patients else 0
         self._passage = Passage(
             sums=sums,
             moved=zeros(s.travel_rates.shape, float),

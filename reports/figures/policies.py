@@ -213,7 +213,7 @@ def switching(scenario: ScenarioLike, location: str | None = None, ax: Axes | No
     _label_regions(axes, curves["optimal"][site], highest, s.facility_names)
     first, second = (plain(name, 30, 1) for name in s.facility_names)
     axes.set(xlabel=f"Patients at {second}", ylabel=f"Patients at {first}")
-    model = f"Exact model with unlimited casualties{', pooled view' if s._is_pooled else ''}"
+    model = f"Exact model with unlimited casualties{', pooled view' if s.is_pooled else ''}"
     axes.set_title(f"From {plain(s.location_names[site], 44, 1)}\n{model}", fontsize=10)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     legend_below(axes)

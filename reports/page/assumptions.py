@@ -171,11 +171,11 @@ def assumptions(scenario: Scenario) -> list[str | Table]:
         _worth(s),
         _trips(s),
         *_uncertainty(s),
-        *(_incident(s) if s._is_pooled else [_ALIKE]),
+        *(_incident(s) if s.is_pooled else [_ALIKE]),
         *_admissions(s),
         Table(
             "locations",
-            "Locations, in the pooled view" if s._is_pooled else "Locations",
+            "Locations, in the pooled view" if s.is_pooled else "Locations",
             [
                 label("location"),
                 Column("casualties", "Casualties"),
@@ -186,7 +186,7 @@ def assumptions(scenario: Scenario) -> list[str | Table]:
         ),
         Table(
             "facilities",
-            "Facilities, in the pooled view" if s._is_pooled else "Facilities",
+            "Facilities, in the pooled view" if s.is_pooled else "Facilities",
             [
                 label("facility"),
                 Column("beds", "Beds"),

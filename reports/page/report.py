@@ -77,7 +77,7 @@ class _Page:
             "casualties on its route. "
         )
         caption += "The map is to scale." if is_map else "The scenario has no coordinates to map."
-        caption += _POOLED if s._is_pooled else ""
+        caption += _POOLED if s.is_pooled else ""
         width = 6.5 if is_map and rows > 12 else FIGURE_WIDTH  # Many names need the room.
         drawn = self._picture(partial(plot.flows, plans["st-f"]), height, caption, width)
         return [drawn, routes_table(plans), self.solution._plans_table()]
@@ -116,7 +116,7 @@ class _Page:
         caption = "What each policy achieves. A longer bar is better."
         drawn = self._picture(draw, 1.7 + 0.3 * len(valuation.names), caption)
         parts: Parts = [drawn, *replace(valuation, simulation=bounded).sections()]
-        if bounded and answer and self.scenario._is_pooled:
+        if bounded and answer and self.scenario.is_pooled:
             shown = {n: run for n, run in bounded._runs.items() if n in (answer.policy, "nearest")}
             few = replace(bounded, _runs=shown)
             parts += [few._class_table()] if self.scenario.classes else []
@@ -210,7 +210,7 @@ class _Page:
             "shading follows the optimal policy. The lines come from the exact model with "
             "unlimited casualties."
         )
-        caption += _POOLED if s._is_pooled else ""
+        caption += _POOLED if s.is_pooled else ""
         if len(names) > _MOST_SWITCHING_FIGURES:
             caption += f" Only the first {_MOST_SWITCHING_FIGURES} locations are drawn."
         return [

@@ -107,7 +107,7 @@ def test_no_search_runs_on_the_numbers_that_judge_it(short_search, monkeypatch):
     keys, replicate = [], simulator.replicate
 
     def watched(*arguments):
-        keys.append(arguments[6])
+        keys.append(arguments[4])
         return replicate(*arguments)
 
     monkeypatch.setattr(simulator, "replicate", watched)

@@ -20,7 +20,8 @@ def shares_of_soonest_bed(policy):
     """Red survivors, and red and yellow together."""
     rival = built_in("soonest-bed", Plans(policy.scenario))
     ours, theirs = (
-        Simulator(each, ORDERED).class_values(2000, 5).mean(axis=0) for each in (policy, rival)
+        Simulator(each.scenario, each, ORDERED).class_values(2000, 5).mean(axis=0)
+        for each in (policy, rival)
     )
     return ours[0] / theirs[0], ours[:2].sum() / theirs[:2].sum()
 

@@ -87,5 +87,8 @@ def test_a_race_ends_early_for_a_clear_loser_and_late_for_a_winner():
     assert not poor.beats(good, 64)
     assert len(poor._values) == 8
     assert good.beats(poor, 64)
-    assert good._values.tolist() == Simulator(good.policy).values(64, 5, 1e-3).tolist()
+    assert (
+        good._values.tolist()
+        == Simulator(good.policy.scenario, good.policy).values(64, 5, 1e-3).tolist()
+    )
     assert not Entrant(good.policy, USUAL, 5).beats(good, 64)

@@ -38,7 +38,9 @@ def test_unlimited_casualties_agree_with_the_closed_form():
 
 def test_intervals_cover_the_exact_value_95_times_in_100():
     scenario = REFERENCE["several-beds"].replace(flexible_ambulances=0)
-    samples = Simulator(*policies(scenario, "nearest")).values(200_000, 1).reshape(2000, 100)
+    samples = (
+        Simulator(scenario, *policies(scenario, "nearest")).values(200_000, 1).reshape(2000, 100)
+    )
     exact = exact_nearest(scenario)
     covered = np.mean([abs(sample.mean() - exact) <= half_width(sample) for sample in samples])
     assert covered == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 2000))
