@@ -1,4 +1,4 @@
-"""ST-F: the fluid approximation, a linear program (EC.21-26).
+"""The fluid model (ST-F): a linear program in which casualties never queue (EC.21-26).
 
 max   Σ_ij τ_ij r_j e^(−α/τ_ij) (ρ_ij n_i + θ_ij n^f)
 s.t.  Σ_i τ_ij (ρ_ij n_i + θ_ij n^f) ≤ b_j μ_j        Σ_j ρ_ij ≤ 1        Σ_ij θ_ij ≤ 1
@@ -15,6 +15,7 @@ from ..scenarios.scenario import Scenario
 from .splitting import (
     Plan,
     Routes,
+    deliveries,
     log_route_values,
     route_param,
     route_values,
@@ -38,10 +39,49 @@ def model_route_values(scenario: Scenario) -> Any:
 
 
 def fluid_model(scenario: ScenarioLike) -> Any:
-    """The fluid LP as an unsolved Pyomo model, with variables `rho` and `theta`."""
+    """Build the fluid linear program (LP) as a Pyomo model that you can edit and solve.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        The unsolved model. Its variables are the shares `rho[location, facility]` and
+        `theta[location, facility]`, and `arrival_rate[facility]`. Its objective is `reward_rate`,
+        and its constraints are `facility_capacity`, `dedicated_fleet`, `flexible_fleet` and
+        `arrivals`, which defines the arrival rates.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> model = casevac.fluid_model("by-hand")
+    >>> model.quiet = pyo.Constraint(expr=model.arrival_rate["Alder"] <= 2)
+    >>> round(casevac.solve_model(model).objective, 6)
+    3.25
+    """
     s = load(scenario)
     with PauseGC():
-        return fluid_model_on(s, usable_routes(s))
+        model = fluid_model_on(s, usable_routes(s))
+        _add_arrival_rates(model)
+    return model
+
+
+def _add_arrival_rates(model: Any) -> None:
+    model.arrival_rate = pyo.Var(model.facilities, domain=pyo.NonNegativeReals)  # λ_j
+
+    @model.Constraint(model.facilities)
+    def arrivals(m: Any, j: str) -> Any:
+        return m.arrival_rate[j] == deliveries(m, j)
+
+    # Where no edit uses a rate, its equation is left out, and solvers get the paper's own LP.
+    model.definition = pyo.Suffix(datatype=None)
+    for j, equation in model.arrivals.items():
+        model.definition[equation] = equation.expr
+        for component in (model.arrival_rate[j], equation):
+            model.scaling_factor[component] = 1 / model.capacity[j].value
 
 
 def fluid_model_on(scenario: Scenario, routes: Routes) -> Any:
@@ -52,30 +92,24 @@ def fluid_model_on(scenario: Scenario, routes: Routes) -> Any:
     model.capacity = pyo.Param(model.facilities, rule=lambda m, j: capacities[j], mutable=True)
     model.route_value = route_param(model, values[np.logical_or(*routes)])  # τ r e^(−α/τ)
 
-    @model.Objective(sense=pyo.maximize)
-    def reward_rate(m: Any) -> Any:  # EC.21
-        value, n, n_f = m.route_value, m.ambulances, m.flexible_ambulances.value
-        dedicated = sum(value[i, j] * n[i] * m.rho[i, j] for i, j in m.dedicated_routes)
-        flexible = sum(value[i, j] * n_f * m.theta[i, j] for i, j in m.flexible_routes)
-        return dedicated + flexible
+    value, n, n_f = model.route_value, model.ambulances, s.flexible_ambulances
+    dedicated = sum(value[i, j] * n[i] * model.rho[i, j] for i, j in model.dedicated_routes)
+    flexible = sum(value[i, j] * n_f * model.theta[i, j] for i, j in model.flexible_routes)
+    model.reward_rate = pyo.Objective(expr=dedicated + flexible, sense=pyo.maximize)  # EC.21
 
     @model.Constraint(model.facilities)
     def facility_capacity(m: Any, j: str) -> Any:  # EC.22
-        tau, n, n_f = m.travel_rate, m.ambulances, m.flexible_ambulances.value
-        dedicated = sum(tau[i, j] * n[i] * m.rho[i, j] for i in m.dedicated_to[j])
-        flexible = sum(tau[i, j] * n_f * m.theta[i, j] for i in m.flexible_to[j])
         is_reached = m.dedicated_to[j] or m.flexible_to[j]
-        return dedicated + flexible <= m.capacity[j] if is_reached else pyo.Constraint.Skip
+        return deliveries(m, j) <= m.capacity[j] if is_reached else pyo.Constraint.Skip
 
     @model.Constraint(model.locations)
     def dedicated_fleet(m: Any, i: str) -> Any:  # EC.23
         busy = sum(m.rho[i, j] for j in m.dedicated_from[i])
         return busy <= 1 if m.dedicated_from[i] else pyo.Constraint.Skip
 
-    @model.Constraint()
-    def flexible_fleet(m: Any) -> Any:  # EC.24
-        busy = sum(m.theta[i, j] for i, j in m.flexible_routes)
-        return busy <= 1 if m.flexible_routes else pyo.Constraint.Skip
+    model.flexible_fleet = pyo.Constraint()  # EC.24
+    if model.flexible_routes:
+        model.flexible_fleet = sum(model.theta[i, j] for i, j in model.flexible_routes) <= 1
 
     # The objective's natural unit is what the best route could earn alone.
     ambulances = np.minimum(s.capacities / np.where(values > 0, s.travel_rates, 1), 1)

@@ -1,4 +1,4 @@
-"""ST-O: the best static plan, a concave program (EC.20).
+"""The best static plan (ST-O): a concave program that treats each facility as a queue (EC.20).
 
     max   Σ_j W_j(λ_j)
     s.t.  λ_j = Σ_i τ_ij (ρ_ij n_i + θ_ij n^f)        Σ_j ρ_ij = 1        Σ_ij θ_ij = 1
@@ -18,11 +18,34 @@ from ..core.arrays import Floats
 from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.scenario import Scenario
 from .queue import open_queues
-from .splitting import Plan, Routes, splitting_model, usable_routes
+from .splitting import Plan, Routes, deliveries, splitting_model, usable_routes
 
 
 def static_model(scenario: ScenarioLike) -> Any:
-    """ST-O as an unsolved Pyomo model, with variables `rho`, `theta` and `arrival_rate`."""
+    """Build the best static plan's program (ST-O) as a Pyomo model that you can edit and solve.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        The unsolved model. Its variables are the shares `rho[location, facility]` and
+        `theta[location, facility]`, and `arrival_rate[facility]`. Its objective is `reward`, the
+        sum of each `facility_value`, and its constraints are `arrivals`, `dedicated_fleet` and
+        `flexible_fleet`.
+
+    Examples
+    --------
+    >>> model = casevac.static_model("by-hand")
+    >>> model.arrival_rate["Alder"].setub(2)
+    >>> casevac.solve_model(model).is_global
+    True
+    >>> round(model.arrival_rate["Alder"].value, 4)
+    2.0
+    """
     s = load(scenario)
     return static_model_on(s, usable_routes(s))
 
@@ -38,26 +61,20 @@ def static_model_on(scenario: Scenario, routes: Routes) -> Any:
     def facility_value(m: Any, j: str) -> Any:  # W_j, EC.19
         return queues[j].pooled_value(m.arrival_rate[j])
 
-    @model.Objective(sense=pyo.maximize)
-    def reward(m: Any) -> Any:  # EC.20
-        return sum(m.facility_value[j] for j in m.facilities)
+    model.reward = pyo.Objective(expr=sum(model.facility_value.values()), sense=pyo.maximize)
 
     @model.Constraint(model.facilities)
     def arrivals(m: Any, j: str) -> Any:
-        tau, n, n_f = m.travel_rate, m.ambulances, m.flexible_ambulances.value
-        dedicated = sum(tau[i, j] * n[i] * m.rho[i, j] for i in m.dedicated_to[j])
-        flexible = sum(tau[i, j] * n_f * m.theta[i, j] for i in m.flexible_to[j])
-        return m.arrival_rate[j] == dedicated + flexible
+        return m.arrival_rate[j] == deliveries(m, j)
 
     @model.Constraint(model.locations)
     def dedicated_fleet(m: Any, i: str) -> Any:
         busy = sum(m.rho[i, j] for j in m.dedicated_from[i])
         return busy == 1 if m.dedicated_from[i] else pyo.Constraint.Skip
 
-    @model.Constraint()
-    def flexible_fleet(m: Any) -> Any:
-        busy = sum(m.theta[i, j] for i, j in m.flexible_routes)
-        return busy == 1 if m.flexible_routes else pyo.Constraint.Skip
+    model.flexible_fleet = pyo.Constraint()
+    if model.flexible_routes:
+        model.flexible_fleet = sum(model.theta[i, j] for i, j in model.flexible_routes) == 1
 
     model.concave = pyo.Suffix(datatype=None)  # Lets solve_model know that its optimum is global.
     model.concave.update((value, value.expr) for value in model.facility_value.values())

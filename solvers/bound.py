@@ -7,6 +7,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from ..core.errors import LimitError, SolverLimitError
+from ..core.vocabulary import argument
 from ..models.bound import bound_program
 from ..models.incident_bound import incident_bound_model
 from ..models.splitting import usable_routes
@@ -36,8 +37,8 @@ def upper_bound(scenario: Scenario) -> float:
         return _solved(session)
     except SolverLimitError:
         raise LimitError(
-            f"HiGHS stopped at the bound's limit of {_MOST_SECONDS} seconds. Leave out --bound, or "
-            "distant facilities."
+            f"HiGHS did not find the upper bound within {_MOST_SECONDS} seconds.",
+            advice=f"Leave out {argument('bound')}, or remove the most distant facilities.",
         ) from None
 
 

@@ -12,10 +12,13 @@ from itertools import count
 
 import numpy as np
 
+from ..core.errors import SolverError, UnboundedError
 from .checking import OPTIMALITY
+from .failures import TimeLimitError
 from .program import Answer, Program
 
 Relaxation = Callable[[Program], Answer | None]  # None where it is infeasible.
+_NARROW = 16  # The widest range that is split without a relaxation to guide it.
 
 
 def with_integers_fixed(program: Program, answer: Answer) -> Program:
@@ -36,14 +39,30 @@ def branch_and_bound(
     """The best answer with whole numbers, and whether the search was finished."""
     order = count()
     pending = [(-math.inf, 0, program)]
+
+    def branch(node: Program, column: int, split: float, bound: float) -> None:
+        lower, upper = node.lower.copy(), node.upper.copy()
+        lower[column], upper[column] = split + 1, split
+        for child in (replace(node, lower=lower), replace(node, upper=upper)):
+            heapq.heappush(pending, (bound, -next(order), child))
+
     for _ in range(most_nodes):
         if not pending or is_no_better(pending[0][0], best):
             return best, True
-        node = heapq.heappop(pending)[2]
-        answer = relax(node)
+        bound, _, node = heapq.heappop(pending)
+        is_open = node.integer & (node.lower < node.upper)
+        try:
+            answer = relax(node)
+        except SolverError as error:
+            # A relaxation that cannot be solved proves nothing, but its halves may be easier.
+            is_narrow = is_open & (node.upper - node.lower <= _NARROW)
+            if isinstance(error, TimeLimitError | UnboundedError) or not is_narrow.any():
+                raise
+            column = int(is_narrow.argmax())
+            branch(node, column, (node.lower[column] + node.upper[column]) // 2, bound)
+            continue
         if answer is None or is_no_better(answer.cost, best):
             continue
-        is_open = node.integer & (node.lower < node.upper)
         fractions = np.abs(answer.x - answer.x.round()) * is_open
         if fractions.max() < 1e-4:
             whole = relax(with_integers_fixed(node, answer)) if is_open.any() else answer
@@ -52,9 +71,5 @@ def branch_and_bound(
             if not is_open.any() or is_no_better(answer.cost, best):
                 continue
         column = int((fractions - ~is_open).argmax())
-        split = min(math.floor(answer.x[column]), node.upper[column] - 1)
-        lower, upper = node.lower.copy(), node.upper.copy()
-        lower[column], upper[column] = split + 1, split
-        for child in (replace(node, lower=lower), replace(node, upper=upper)):
-            heapq.heappush(pending, (answer.cost, -next(order), child))
+        branch(node, column, min(math.floor(answer.x[column]), node.upper[column] - 1), answer.cost)
     return best, not pending

@@ -15,6 +15,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.block import BlockData
+from pyomo.core.kernel.block import IBlock
 
 from ..core.errors import InfeasibleError, InputError, listing
 from .checking import NEGLIGIBLE
@@ -22,7 +23,7 @@ from .program import Program
 
 # By name, so that a plain model needs none of the packages that define the others.
 _PLAIN = {
-    "Block", "BooleanVar", "BuildAction", "BuildCheck", "Constraint", "Expression",
+    "Block", "BooleanVar", "BuildAction", "BuildCheck", "Constraint", "ContinuousSet", "Expression",
     "ExternalFunction", "Objective", "Param", "Port", "RangeSet", "Set", "SetOf", "Suffix", "Var",
 }  # fmt: skip
 _TRANSFORMATIONS = {
@@ -41,7 +42,13 @@ class Restated:
 
     model: Any
     copies: Any  # Empty if `model` is the user's own.
-    notes: tuple[str, ...] = ()
+    parts: str = ""  # The names of what was restated.
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a result must say of it."""
+        note = f"These were restated as plain constraints, so there are no duals: {self.parts}."
+        return (note,) if self.parts else ()
 
 
 def _blocks(model: Any, active: bool | None = True) -> Iterator[Any]:
@@ -112,11 +119,22 @@ def _check_variable(variable: Any) -> None:
 
 def restated(model: Any) -> Restated:
     """The model itself if it is plain, or else a plain copy that means the same."""
+    if isinstance(model, IBlock):
+        raise InputError(
+            "The model is built with pyomo.kernel, which casevac does not take.",
+            advice="Build it as a ConcreteModel from pyomo.environ.",
+        )
     if not isinstance(model, BlockData):
         raise InputError("Give a Pyomo model, such as the one that fluid_model returns.")
     if not model.is_constructed():
         raise InputError("The model is abstract. Give it its data with create_instance first.")
     special, variables = _special(model), _all(model, pyo.Var)
+    for kind in sorted(special.keys() & {"DerivativeVar", "Integral"}):
+        raise _refusal(
+            special[kind],
+            "the model has not been discretised. Apply Pyomo's transformation "
+            "dae.finite_difference or dae.collocation to each ContinuousSet first.",
+        )
     for kind in special.keys() - {*_TRANSFORMATIONS, "SOSConstraint"}:
         raise _refusal(special[kind], f"casevac takes no {kind}. Transform it into constraints.")
     for variable in variables:
@@ -129,7 +147,7 @@ def restated(model: Any) -> Restated:
     copies = ComponentMap(zip(_all(model, kinds), _all(copy, kinds), strict=True))
     _restate(copy, [copies[variable] for variable in listed])
     names = listing(c.name for c in (*(c for group in special.values() for c in group), *listed))
-    return Restated(copy, copies, (f"Restated as plain constraints, with no duals: {names}.",))
+    return Restated(copy, copies, names)
 
 
 def _restate(model: Any, listed: list[Any]) -> None:
@@ -157,7 +175,7 @@ def _restate(model: Any, listed: list[Any]) -> None:
 
 def _bound_variables(model: Any) -> None:
     """A big M needs bounds. Where a variable lacks one, the constraints may imply it."""
-    program = Program.of(model)
+    program = Program.of(model, every_row=True)
     for variable, low, high in zip(program.variables, *program.implied_bounds, strict=True):
         if variable.lb is None and math.isfinite(low):
             variable.setlb(math.floor(low))

@@ -1,4 +1,4 @@
-"""Why a model has no optimum, in a student's words."""
+"""The errors that say why a model has no optimum, and what its author can do about it."""
 
 import math
 import time
@@ -58,11 +58,23 @@ def unbounded(program: Program, columns: Iterable[int]) -> UnboundedError:
     )
 
 
-def stopped(program: Program, solver: str, limit: str) -> SolverLimitError:
-    """The solver gave up before it knew the answer."""
+class TimeLimitError(SolverLimitError):
+    """The limit that a solver reached was the one on time."""
+
+
+def out_of_time(program: Program, solver: str) -> SolverLimitError:
+    """The time that the user allowed ran out before the solver knew the answer."""
+    return TimeLimitError(
+        f"{title(program)} was not finished: {solver} stopped at its limit on time. It may still "
+        "have an optimum.",
+        advice="Allow more time, or make the model smaller.",
+    )
+
+
+def gave_up(program: Program, why: str, advice: str) -> SolverLimitError:
+    """A solver stopped at some other limit. The advice must be something that the user can do."""
     return SolverLimitError(
-        f"{title(program)} was not finished: {solver} stopped at its limit on {limit}. It may "
-        "still have an optimum. Raise the limit, or make the model smaller."
+        f"{title(program)} was not finished: {why}. It may still have an optimum.", advice=advice
     )
 
 
@@ -71,6 +83,11 @@ class Deadline:
 
     def __init__(self, seconds: float | None = None) -> None:
         self._end = time.monotonic() + (math.inf if seconds is None else seconds)
+
+    @property
+    def is_set(self) -> bool:
+        """Whether the user gave a limit."""
+        return self._end < math.inf
 
     def left(self) -> float:
         """Seconds; never quite 0, which IPOPT would refuse."""

@@ -1,16 +1,19 @@
 """A Pyomo model's numbers as arrays: what answers are checked against, and what IPOPT is given."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import identify_variables
+from pyomo.common.collections import ComponentSet
+from pyomo.core.expr import EqualityExpression, identify_variables
 from pyomo.repn import generate_standard_repn
 
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError
+from .zero_terms import is_plain_sum, without_zero_terms
 
 OBJECTIVE = -1  # The row number that stands for the objective.
 
@@ -49,18 +52,30 @@ class Program:
     upper: Floats
     integer: Bools
     nonlinear: list[tuple[int, Any]]
+    simplified: dict[int, Any]  # By row, a formula without its terms that are multiplied by 0.
+    left_out: tuple[Any, ...] = ()  # Equations that define a variable which nothing else uses.
 
     @classmethod
-    def of(cls, model: Any) -> Self:
-        """Read a model's active constraints, and its objective if it has one."""
+    def of(cls, model: Any, *, every_row: bool = False) -> Self:
+        """Read a model's active constraints, and its objective if it has one.
+
+        Unless `every_row` is set, an equation in the model's suffix `definition` is left out if
+        nothing else uses the variable on its left.
+        """
         objective = next(model.component_data_objects(pyo.Objective, active=True), None)
-        constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-        reader, limits = _Reader(), []
+        definitions = ComponentSet(() if every_row else _definitions(model))
+        constraints: list[Any] = []
+        reader, limits, left_out = _Reader(), [], []
         if objective is not None:
             reader.read(OBJECTIVE, objective, objective.expr)
-        for row, constraint in enumerate(constraints):
+        active = model.component_data_objects(pyo.Constraint, active=True)
+        for constraint in sorted(active, key=definitions.__contains__) if definitions else active:
+            if constraint in definitions and id(constraint.expr.args[0]) not in reader.variables:
+                left_out.append(constraint)
+                continue
             low, body, high = _parts(constraint)
-            limits.append((*_interval(low, high), reader.read(row, constraint, body)))
+            limits.append((*_interval(low, high), reader.read(len(constraints), constraint, body)))
+            constraints.append(constraint)
         variables = list(reader.variables.values())
         position = {key: column for column, key in enumerate(reader.variables)}
         rows = np.array(reader.rows, dtype=np.int64)
@@ -91,7 +106,15 @@ class Program:
             upper=np.where(integer, np.floor(upper + 1e-9), upper),
             integer=integer,
             nonlinear=reader.nonlinear,
+            simplified=reader.simplified,
+            left_out=tuple(left_out),
         )
+
+    def fixed_variables(self) -> list[Any]:
+        """The model's variables that were read as constants."""
+        return [
+            variable for variable in self.model.component_data_objects(pyo.Var) if variable.fixed
+        ]
 
     def linear_part(self, cost: Floats) -> Self:
         """The LP of the linear constraints alone, which minimises this cost."""
@@ -154,6 +177,18 @@ class Program:
         return lower, upper
 
 
+def _definitions(model: Any) -> Iterator[Any]:
+    """The listed equations that are unedited, and that any values of the other variables allow."""
+    suffix = model.component("definition")
+    for equation, original in suffix.items() if isinstance(suffix, pyo.Suffix) else ():
+        if isinstance(original, EqualityExpression) and equation.expr is original:
+            own, formula = original.args
+            is_open = not own.fixed and own.is_continuous() and own.bounds == (0, None)
+            parts = identify_variables(formula)
+            if is_open and all(v.lb is not None and v.lb >= 0 for v in parts):
+                yield equation
+
+
 def _interval(low: float | None, high: float | None) -> tuple[float, float]:
     return -np.inf if low is None else low, np.inf if high is None else high
 
@@ -179,16 +214,20 @@ class _Reader:
         self.keys: list[int] = []
         self.values: list[float] = []
         self.nonlinear: list[tuple[int, Any]] = []
+        self.simplified: dict[int, Any] = {}
 
     def read(self, row: int, component: Any, expression: Any) -> float:
         """Record an expression, and return its constant."""
         try:
-            parts = generate_standard_repn(expression, quadratic=False)
+            simpler = expression if is_plain_sum(expression) else without_zero_terms(expression)
+            parts = generate_standard_repn(simpler, quadratic=False)
             constant = float(parts.constant)
         except (ValueError, TypeError, ArithmeticError) as error:
             raise _not_a_number(component, str(error).rstrip(".")) from None
         if not np.isfinite(constant):
             raise _not_a_number(component)
+        if simpler is not expression:
+            self.simplified[row] = simpler
         keys = list(map(id, parts.linear_vars))
         self.variables.update(zip(keys, parts.linear_vars, strict=True))
         self.rows += [row] * len(keys)

@@ -1,5 +1,6 @@
 """What `solve_model` returns, and how an answer gets back into the user's model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,22 +9,41 @@ from pyomo.common.collections import ComponentMap
 
 from .components import Restated
 from .program import Answer, Program
+from .zero_terms import without_zero_terms
 
 
 @dataclass(frozen=True, eq=False)
 class ModelSolution:
     """What `solve_model` found. The variables' values are loaded into the model itself.
 
-    `duals[constraint]` is the change in the objective for each unit added to the right-hand
-    side, and `reduced_costs[variable]` for each unit added to the variable. A model with
-    integer variables has neither. `is_global` is False if a better answer may exist elsewhere,
-    and `notes` say so, with anything else that was assumed or replaced.
+    Attributes
+    ----------
+    solver : str
+        The solver that found the answer.
+    objective : float
+        The objective's value.
+    duals : mapping from constraints to float
+        The change in the objective for each unit added to a constraint's right-hand side. It is
+        empty if the model has integer variables or had to be restated.
+    reduced_costs : mapping from variables to float
+        The change in the objective for each unit added to a variable. It is empty when `duals` is.
+    is_global : bool
+        False if a better answer may exist elsewhere.
+    notes : tuple of str
+        Any doubt that remains, and anything that was assumed or replaced.
+
+    Examples
+    --------
+    >>> model = casevac.fluid_model("by-hand")
+    >>> solution = casevac.solve_model(model)
+    >>> round(solution.duals[model.facility_capacity["Alder"]], 6)
+    0.375
     """
 
     solver: str
     objective: float
-    duals: Any = field(repr=False)
-    reduced_costs: Any = field(repr=False)
+    duals: Mapping[Any, float] = field(repr=False)
+    reduced_costs: Mapping[Any, float] = field(repr=False)
     is_global: bool = True
     notes: tuple[str, ...] = ()
 
@@ -54,6 +74,13 @@ def fill_suffix(model: Any, name: str, values: Any) -> None:
         suffix.update(values)
 
 
+def _value_of(expression: Any) -> float:
+    try:
+        return float(expression() if callable(expression) else expression)
+    except (ValueError, ArithmeticError):  # A term such as 0·log(0).
+        return float(pyo.value(without_zero_terms(expression)))
+
+
 def load(
     model: Any, plain: Restated, program: Program, answer: Answer, solver: str
 ) -> ModelSolution:
@@ -64,14 +91,19 @@ def load(
             highest = min(0, 0 if variable.ub is None else variable.ub)
             lowest = highest if variable.lb is None else variable.lb
             variable.set_value(max(lowest, highest), skip_validation=True)
+    for equation in program.left_out:
+        variable, formula = equation.expr.args
+        variable.set_value(float(pyo.value(formula)), skip_validation=True)
     for own, copy in plain.copies.items():
         binary = copy.get_associated_binary() if copy.is_logical_type() else None
         value = copy.value if binary is None or binary.value is None else binary.value > 0.5
         if not own.fixed and value is not None:
             own.set_value(value, skip_validation=True)
     duals, reduced_costs = prices(program, Answer(answer.x, 0) if plain.copies else answer)
+    for equation in program.left_out if answer.duals is not None and not plain.copies else ():
+        duals[equation] = reduced_costs[equation.expr.args[0]] = 0.0
     fill_suffix(model, "dual", duals)
     fill_suffix(model, "rc", reduced_costs)
-    objective = 0.0 if program.objective is None else float(pyo.value(program.objective))
+    objective = 0.0 if program.objective is None else _value_of(program.objective.expr)
     notes = *plain.notes, *answer.notes
     return ModelSolution(solver, objective + 0.0, duals, reduced_costs, answer.is_global, notes)

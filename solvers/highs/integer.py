@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.errors import UnboundedError
 from ..branching import branch_and_bound, is_no_better, with_integers_fixed
-from ..failures import no_whole_numbers, stopped
+from ..failures import gave_up, no_whole_numbers
 from ..program import Answer, Program
 from .interface import Session
 from .linear import exponent_for, relaxed_optimum, solve_linear
@@ -63,7 +63,12 @@ def solve_integer(session: Session) -> Answer:
         nodes = spare if is_confirmed else _MOST_NODES
         best, is_finished = branch_and_bound(program, relax, best, nodes)
         if not (is_finished or is_confirmed):
-            raise stopped(program, "the check of HiGHS's answer", "nodes; a big M is too big")
+            raise gave_up(
+                program,
+                "HiGHS's answer relied on variables that are only nearly whole, and a second "
+                f"search found no proved answer in {nodes:,} nodes",
+                "Make each big M, the large constant that multiplies a binary variable, smaller.",
+            )
         if best and not is_finished:
             note = (
                 "The model's numbers are far apart, so HiGHS's tolerances could hide a better "

@@ -1,22 +1,23 @@
 """A model held in HiGHS by Pyomo's persistent interface.
 
-That interface has no ranging and no search for conflicts, and it loads a model before it sets the
-options that say which numbers to drop. For those, this module alone reaches the highspy object
-behind it, which is private to Pyomo.
+Pyomo translates the model, and this module then runs the highspy object behind the interface, which
+is private to Pyomo. The interface itself has no ranging and no search for conflicts. It loads a
+model before it sets the options that say which numbers to drop. And while it works it captures the
+whole process's output, which would swallow whatever other threads print.
 """
 
-from threading import RLock
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+import pyomo.core as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
 from ...core.errors import SolverError
-from ..failures import Deadline, stopped
-from ..program import Program
+from ..failures import Deadline, gave_up, out_of_time
+from ..program import OBJECTIVE, Program
 
 OPTIONS: dict[str, Any] = {
     "output_flag": False,
@@ -28,13 +29,14 @@ OPTIONS: dict[str, Any] = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
 }
-_LIMITS = {
-    TerminationCondition.maxTimeLimit: "time",
-    TerminationCondition.iterationLimit: "iterations",
+_STATUS = highspy.HighsModelStatus
+_ENDINGS = {
+    _STATUS.kOptimal: TerminationCondition.convergenceCriteriaSatisfied,
+    _STATUS.kInfeasible: TerminationCondition.provenInfeasible,
+    _STATUS.kUnboundedOrInfeasible: TerminationCondition.infeasibleOrUnbounded,
+    _STATUS.kUnbounded: TerminationCondition.unbounded,
 }
 _IRREDUCIBLE = 6  # iis_strategy: find a conflict by an elastic LP, then drop what it can spare.
-# Pyomo redirects the process's output while it talks to HiGHS, which two threads cannot both do.
-_ONE_AT_A_TIME = RLock()
 
 
 class Run(NamedTuple):
@@ -50,7 +52,7 @@ class Ranges(NamedTuple):
     """The lowest and highest values over which an LP's optimal basis holds."""
 
     costs: Floats  # By column.
-    limits: Floats  # By loaded row, for its upper limit.
+    limits: Floats  # By loaded row, for the limit that binds, or else the nearer one.
 
 
 class _LinearPart(Highs):  # type: ignore[misc]
@@ -58,14 +60,27 @@ class _LinearPart(Highs):  # type: ignore[misc]
 
     program: Program
 
-    def add_block(self, block: Any) -> None:
-        p = self.program
+    def set_instance(self, model: Any) -> None:
+        p, self._model, self._solver_model = self.program, model, highspy.Highs()
         for name, value in OPTIONS.items():
             self._solver_model.setOptionValue(name, value)
         self.add_variables(p.variables)
-        self.add_constraints([p.constraints[row] for row in np.flatnonzero(self.loaded_rows(p))])
-        if p.objective is not None and not p.nonlinear:
-            self.set_objective(p.objective)
+        rows = np.flatnonzero(self.loaded_rows(p)).tolist()
+        self.add_constraints([self._part(row) for row in rows])
+        self.set_objective(None if p.nonlinear else self._part(OBJECTIVE))
+
+    def _part(self, row: int) -> Any:
+        """A constraint or the objective; or its equal, if it has zeros that Pyomo trips over."""
+        p = self.program
+        own = p.objective if row == OBJECTIVE else p.constraints[row]
+        if row not in p.simplified:
+            return own
+        if row == OBJECTIVE:
+            equal = pyo.Objective(expr=p.simplified[row], sense=own.sense)
+        else:
+            equal = pyo.Constraint(expr=(own.lb, p.simplified[row], own.ub))
+        equal.construct()
+        return equal
 
     @staticmethod
     def loaded_rows(program: Program) -> Any:
@@ -81,26 +96,22 @@ class Session:
         self.rows = np.flatnonzero(_LinearPart.loaded_rows(program))
         self._interface = _LinearPart()
         self._interface.program = program
-        for update in self._interface.config.auto_updates:
-            self._interface.config.auto_updates[update] = False
-        with _ONE_AT_A_TIME:
-            self._interface.set_instance(program.model)
+        self._interface.set_instance(program.model)
         self.highs: Any = self._interface._solver_model
+        self.highs.HandleKeyboardInterrupt = True
 
     def run(self, **options: Any) -> Run:
         """Solve. An option stays set until it is given again. Raises SolverLimitError."""
-        p = self.program
-        with _ONE_AT_A_TIME:
-            results = self._interface.solve(
-                p.model,
-                load_solutions=False,
-                raise_exception_on_nonoptimal_result=False,
-                solver_options=options
-                | {"time_limit": self.highs.getRunTime() + self._deadline.left()},
-            )
-        ending = results.termination_condition
-        if ending in _LIMITS:
-            raise stopped(p, "HiGHS", _LIMITS[ending])
+        p, limit = self.program, self.highs.getRunTime() + self._deadline.left()
+        for name, value in (options | {"time_limit": limit}).items():
+            self.highs.setOptionValue(name, value)
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status == _STATUS.kTimeLimit:
+            raise out_of_time(p, "HiGHS")
+        if status in (_STATUS.kIterationLimit, _STATUS.kSolutionLimit):
+            raise gave_up(p, "HiGHS reached its limit on iterations", "Make the model smaller.")
+        ending = _ENDINGS.get(status, TerminationCondition.unknown)
         found, count = self.highs.getSolution(), len(p.variables)
         if ending != TerminationCondition.convergenceCriteriaSatisfied:
             return Run(ending, None, None, None)
@@ -119,6 +130,18 @@ class Session:
         count, self._sign = len(self.program.variables), 1
         self.highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
         self.highs.changeColsCost(count, np.arange(count), np.zeros(count) + cost)
+
+    def set_basis(self, basic: Bools, at_upper: Bools) -> None:
+        """Start the next run from this corner. The marks are for the variables, then the rows."""
+        p, kinds, basis = self.program, highspy.HighsBasisStatus, highspy.HighsBasis()
+        is_free = np.isinf(np.append(p.lower, p.row_lower)) & ~at_upper
+        choices = kinds.kBasic, kinds.kUpper, kinds.kZero, kinds.kLower
+        chosen = np.select([basic, at_upper, is_free], [0, 1, 2], 3).tolist()
+        # Pyomo also gives a column to each variable that is fixed or has no effect.
+        spare = [kinds.kNonbasic] * (self.highs.getNumCol() - len(p.variables))
+        basis.col_status = [choices[k] for k in chosen[: len(p.variables)]] + spare
+        basis.row_status = [choices[chosen[len(p.variables) + row]] for row in self.rows]
+        self.highs.setBasis(basis)
 
     def conflict(self) -> tuple[list[int], list[int]]:
         """Of an infeasible LP: constraints of which none can be spared, and the bounds involved."""
@@ -141,22 +164,33 @@ class Session:
             2.0 ** highs.getOptionValue(f"user_{n}_scale")[1] for n in ("objective", "bound")
         )
         columns, rows, basis = np.arange(lp.num_col_), np.arange(lp.num_row_), highs.getBasis()
-        kept = np.array(lp.col_cost_), np.array(lp.row_lower_), np.array(lp.row_upper_)
-        highs.changeColsCost(len(columns), columns, kept[0] * cost)
-        highs.changeRowsBounds(len(rows), rows, kept[1] * bound, kept[2] * bound)
+        costs, limits = np.array(lp.col_cost_), np.array([lp.row_lower_, lp.row_upper_])
+        bounds = np.array([lp.col_lower_, lp.col_upper_])
+
+        def rescale(cost: float, bound: float) -> None:
+            highs.changeColsCost(len(columns), columns, costs * cost)
+            highs.changeRowsBounds(len(rows), rows, *limits * bound)
+            self.set_bounds(*bounds * bound)
+
+        rescale(cost, bound)
         highs.setBasis(basis)
         self.run(user_objective_scale=0, user_bound_scale=0, presolve="off", solver="simplex")
         status, found = highs.getRanging()
         if status != highspy.HighsStatus.kOk:
-            raise SolverError(f"HiGHS could not range {self.program.model.name}. Check its rates.")
-        costs = np.array([found.col_cost_dn.value_, found.col_cost_up.value_]).T[columns]
-        limits = np.array([found.row_bound_dn.value_, found.row_bound_up.value_]).T
+            raise SolverError(
+                "HiGHS could not work out the ranges of this model.",
+                advice="Look for numbers that are extremely large or small.",
+            )
+        by_column = np.array([found.col_cost_dn.value_, found.col_cost_up.value_]).T[columns]
+        by_row = np.array([found.row_bound_dn.value_, found.row_bound_up.value_]).T / bound
+        # A limit that does not bind can be loosened for ever, and tightened until it does.
         is_slack = [s == highspy.HighsBasisStatus.kBasic for s in highs.getBasis().row_status]
-        limits[is_slack, 0] = np.array(highs.getSolution().row_value)[is_slack]
-        limits[is_slack, 1] = np.inf
-        highs.changeColsCost(len(columns), columns, kept[0])
-        highs.changeRowsBounds(len(rows), rows, *kept[1:])
-        return Ranges(costs / cost, limits / bound)
+        used, (lower, upper) = np.array(highs.getSolution().row_value) / bound, limits
+        is_upper = upper - used <= used - lower
+        slack = np.where(is_upper, used, -np.inf), np.where(is_upper, np.inf, used)
+        by_row[is_slack] = np.where(lower == upper, limits, slack).T[is_slack]
+        rescale(1, 1)
+        return Ranges(by_column[: len(self.program.variables)] / cost, by_row)
 
     def ray(self) -> list[int]:
         """Of an unbounded LP: the variables that move as the objective improves."""

@@ -12,6 +12,7 @@ import numpy as np
 from ...core import progress
 from ...core.arrays import Floats, Ints
 from ...core.errors import SolverError
+from ...core.vocabulary import argument
 from ...models.bound import ARRIVALS, CASUALTIES, FLEET, BoundProgram, Columns
 from .interface import OPTIONS
 
@@ -86,5 +87,8 @@ def priced_bound(lp: BoundProgram) -> float:
         _add(highs, lp.pick_ups, groups, nodes, np.zeros(len(groups)))
         progress.report("Solving the bound", min(math.log(min(gap / bound, 1), _CLOSED), 1))
     if not gap <= LOOSEST * bound + _NOTHING:
-        raise SolverError("HiGHS could not solve the bound. Leave out --bound, or check the rates.")
+        raise SolverError(
+            "HiGHS could not solve the linear program that gives the upper bound.",
+            advice=f"Leave out {argument('bound')}, or look for extremely large or small rates.",
+        )
     return bound * unit

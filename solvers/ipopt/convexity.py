@@ -12,6 +12,7 @@ from pyomo.core import expr as nodes
 from pyomo.repn import generate_standard_repn
 
 from ..program import OBJECTIVE, Program
+from ..zero_terms import without_zero_terms
 
 CONVEX, CONCAVE = 1, -1
 _MOST_QUADRATIC_VARIABLES = 1000
@@ -37,6 +38,7 @@ def unproved_parts(program: Program) -> list[str]:
             component, formula = program.constraints[row], program.constraints[row].body
             limits = (CONVEX, program.row_upper[row]), (CONCAVE, program.row_lower[row])
             shapes = [shape for shape, limit in limits if np.isfinite(limit)]
+        formula = without_zero_terms(formula)
         if not all(_has_shape(formula, shape, vouched) for shape in shapes):
             names.append(component.name)
     return names

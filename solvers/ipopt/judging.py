@@ -4,16 +4,19 @@ The test of stationarity is the duality gap of the model's tangent LP, with each
 cut short where its curvature would turn the gain into a loss.
 """
 
+import highspy
 import numpy as np
 
 from ...core.arrays import Floats
 from ..checking import broken_rows, room_to_move, slack_cost, valid_duals
+from ..highs.interface import OPTIONS
 from ..program import OBJECTIVE, Answer, Program
 from .problem import Problem
 
 STATIONARITY = 1e-7  # The gain left, as a share of the objective.
 _STRIDES = (0.1, 1, 10, 1000)  # Multiples of a variable's size at which divergence is probed.
 _MOST_PROBES = 10
+_CONFLICT = 1e-6  # The least breach that counts in a proof, as a share of a constraint's size.
 
 
 def broken(problem: Problem, program: Program, x: Floats) -> list[int]:
@@ -24,6 +27,30 @@ def broken(problem: Problem, program: Program, x: Floats) -> list[int]:
     sizes = np.where(program.is_linear_row, 0, sizes + np.minimum(slopes + 0.01, 1))
     scale = problem.row_scale
     return broken_rows(program, x / problem.column_scale, terms / scale, sizes / scale)
+
+
+def tangents_conflict(problem: Problem, program: Program, x: Floats) -> bool:
+    """Whether no point meets even the constraints' tangents at x.
+
+    A convex constraint allows no more than its tangent does, so for a convex model this proves
+    that there is no feasible point.
+    """
+    (rows, columns), slopes = problem.jacobianstructure(), problem.jacobian(x)
+    lower, upper, row_lower, row_upper = problem.bounds(program)
+    here, count = problem.constraints(x), len(x)
+    if not (np.isfinite(slopes).all() and np.isfinite(here).all()):
+        return False
+    places, entry = np.unique(rows * count + columns, return_inverse=True)
+    margin = _CONFLICT * (1 + abs(here) + np.bincount(rows, abs(slopes * x[columns]), len(here)))
+    highs = highspy.Highs()
+    for name, value in OPTIONS.items():
+        highs.setOptionValue(name, value)
+    highs.addVars(count, lower - x, upper - x)
+    matrix = np.searchsorted(places // count, range(len(here))), places % count
+    limits = row_lower - here - margin, row_upper - here + margin
+    highs.addRows(len(here), *limits, len(places), *matrix, np.bincount(entry, slopes))
+    highs.run()
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
 
 def priced(problem: Problem, program: Program, x: Floats, duals: Floats) -> Answer:

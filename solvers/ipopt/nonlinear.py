@@ -5,6 +5,7 @@ fails is sought again with other settings, and then from other starts. Unless th
 convex, the answer is nudged off any saddle point, and is marked as local.
 """
 
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -15,10 +16,10 @@ from ...core.arrays import Floats
 from ...core.errors import InfeasibleError, SolverError, listing
 from ..branching import branch_and_bound
 from ..checking import NEGLIGIBLE
-from ..failures import Deadline, no_whole_numbers, stopped, title, unbounded
+from ..failures import Deadline, gave_up, no_whole_numbers, out_of_time, title, unbounded
 from ..program import Answer, Program
 from .convexity import unproved_parts
-from .judging import STATIONARITY, broken, escaping, gain_left, priced
+from .judging import STATIONARITY, broken, escaping, gain_left, priced, tangents_conflict
 from .linear_part import LinearPart
 from .problem import Problem
 from .running import Bounds, Outcome, run_ipopt, solver_name
@@ -27,6 +28,9 @@ _MOST_NODES = 2000
 _OTHER_STARTS = 3
 _NUDGE = 0.03
 _TRACE = 1e-7
+# Why a run gave no answer, if IPOPT's own reason is not the one to go by.
+_PROVED, _NOT_FOUND, _UNCHECKED = "proved infeasible", "no feasible point", "failed its check"
+_ITERATIONS = "iterations"
 # Options, and how far each equation is widened. Widening copes with equations that repeat each
 # other, or that leave the bounds no interior.
 _SETTINGS: list[tuple[dict[str, Any], float]] = [
@@ -44,6 +48,8 @@ class _Search:
     def __init__(self, program: Program, deadline: Deadline, options: dict[str, Any]) -> None:
         self.problem, self._deadline, self._options = Problem(program), deadline, options
         self.unproved = unproved_parts(program)
+        self.has_proof = False  # That the last program without an answer is infeasible.
+        self._is_region_convex = set(self.unproved) <= {getattr(program.objective, "name", "")}
         self._random = np.random.default_rng(0)
         values = np.array([variable.value or 0.0 for variable in program.variables], dtype=float)
         self._given = np.nan_to_num(values, posinf=0, neginf=0) * self.problem.column_scale
@@ -93,15 +99,27 @@ class _Search:
             is_feasible = np.isfinite(outcome.x).all() and not broken(problem, program, outcome.x)
             if is_feasible and (moving := escaping(problem, program, start, outcome.x)):
                 raise unbounded(program, moving)
-            if outcome.limit == "time" or (outcome.limit and "max_iter" in self._options):
-                raise stopped(program, solver_name(), outcome.limit)
+            if outcome.limit == "time":
+                raise out_of_time(program, solver_name())
+            if outcome.limit and "max_iter" in self._options:
+                why = f"{solver_name()} reached its limit on iterations"
+                raise gave_up(program, why, "Raise the option max_iter.")
             if is_feasible and (answer := self._stationary(program, outcome, flat)):
                 return answer
             if is_feasible and np.abs(outcome.x).max() > 1e15 * (1 + np.abs(start).max()):
                 raise unbounded(program, np.flatnonzero(np.abs(outcome.x) > 1e15).tolist())
-            faults.append("feasible" if is_feasible else "infeasible")
-            faults += [outcome.limit] if outcome.limit else []
-        return next(f for f in ("iterations", "feasible", "infeasible") if f in faults)
+            if is_feasible:
+                faults.append(outcome.limit or _UNCHECKED)
+            elif self._is_region_convex and tangents_conflict(problem, program, outcome.x):
+                return _PROVED
+            elif (bounds[0] == bounds[1]).all() or outcome.status.startswith("Infeasible"):
+                faults.append(_NOT_FOUND)
+            else:
+                faults.append(outcome.limit or outcome.meaning)
+            # Branching meets many infeasible parts, and cannot afford every setting on each.
+            if program is not problem.program and faults == [_NOT_FOUND] * 2 and self.unproved:
+                break
+        return next(f for f in (_UNCHECKED, _NOT_FOUND, _ITERATIONS, faults[0]) if f in faults)
 
     def _stationary(self, program: Program, run: Outcome, flat: float) -> Answer | None:
         """The point with duals that show it to be stationary: IPOPT's, or the tangent LP's."""
@@ -159,7 +177,7 @@ class _Search:
         """An optimum within `program`'s bounds, or None if no feasible point was found."""
         if (feasible := self._linear.feasible_point(program)) is None:
             return None
-        inner, faults = self._linear.pinned(program, feasible.x), set()
+        inner, faults = self._linear.pinned(program, feasible.x), []
         for start in self._starts(self.problem.bounds(inner)):
             answer = self._from(program, inner, start)
             if isinstance(answer, Answer):
@@ -167,15 +185,26 @@ class _Search:
                 if (program.lower == program.upper)[program.integer].all():
                     answer = self._without_traces(program, answer)
                 return answer._replace(notes=feasible.notes)
-            faults.add(answer)
-        if "iterations" in faults:
-            raise stopped(program, solver_name(), "iterations")
-        if faults == {"infeasible"} and not program.is_linear_row.all():
+            self.has_proof = answer == _PROVED
+            if self.has_proof:
+                return None
+            faults.append(answer)
+        if _NOT_FOUND in faults and _UNCHECKED not in faults and not program.is_linear_row.all():
             return None
+        if _ITERATIONS in faults:
+            raise gave_up(
+                program,
+                f"{solver_name()} reached its limit on iterations",
+                "Try other starting values, or solve it with SolverFactory('casevac.ipopt') and a "
+                "higher max_iter.",
+            )
+        has_reason = not {_UNCHECKED, _NOT_FOUND} & set(faults) and "converged" not in faults[0]
+        what = f"stopped because {faults[0]}"
         raise SolverError(
-            f"{title(program)} was not solved: {solver_name()} reached no point that passes the "
-            "check for an optimum. Look for a kink, such as abs() or sqrt() at 0, or for numbers "
-            "that are far apart; or try other starting values."
+            f"{title(program)} was not solved: {solver_name()} "
+            f"{what if has_reason else 'reached no point that passes the check for an optimum'}.",
+            advice="Look for a kink, such as abs() or sqrt() at 0, or for numbers that are far "
+            "apart; or try other starting values.",
         )
 
     def infeasibility(self) -> InfeasibleError:
@@ -185,9 +214,9 @@ class _Search:
             return conflict
         names = [p.constraints[row].name for row in np.flatnonzero(~p.is_linear_row)]
         return InfeasibleError(
-            f"{title(p)} {'seems' if self.unproved else 'is'} infeasible: IPOPT found no point at "
+            f"{title(p)} {'is' if self.has_proof else 'seems'} infeasible: IPOPT found no point at "
             f"which {listing(names)} and the other constraints all hold. Loosen one of them"
-            f"{', or start from values that satisfy them' if self.unproved else ''}."
+            f"{'' if self.has_proof else ', or start from values that satisfy them'}."
         )
 
 
@@ -199,9 +228,14 @@ def solve_nonlinear(program: Program, deadline: Deadline, **options: Any) -> Ans
         if answer is None:
             raise search.infeasibility()
         if program.integer.any():
-            best, is_finished = branch_and_bound(program, search.relaxed_optimum, None, _MOST_NODES)
+            nodes = sys.maxsize if deadline.is_set else _MOST_NODES
+            best, is_finished = branch_and_bound(program, search.relaxed_optimum, None, nodes)
             if not is_finished:
-                raise stopped(program, "branch and bound", f"{_MOST_NODES:,} nodes")
+                raise gave_up(
+                    program,
+                    f"branch and bound stopped after {nodes:,} nodes",
+                    "Give it a time limit, and it will go on until then; or use fewer integers.",
+                )
             if best is None:
                 raise no_whole_numbers(program)
             answer = best._replace(duals=None, reduced_costs=None)

@@ -1,6 +1,7 @@
 """`SolverFactory("casevac.ipopt")`: IPOPT with Pyomo's usual calls and results."""
 
 import logging
+import re
 import time
 from typing import Any
 
@@ -15,16 +16,24 @@ from ...core.errors import (
     SolverLimitError,
     UnboundedError,
 )
-from ..any_model import check_constant_rows
+from ...models.splitting import is_model
+from ..any_model import check_constant_rows, check_one_objective
 from ..components import restated
-from ..failures import Deadline
+from ..failures import Deadline, TimeLimitError
 from ..program import Program
 from ..solution import ModelSolution, fill_suffix, load
 from .nonlinear import solve_nonlinear
 from .running import backend, solver_name
 
-# Options that IPOPT takes as reals end so. It refuses a whole number for one of them.
-_REAL_OPTIONS = ("tol", "time", "factor", "push", "frac", "init", "mu_min", "mu_max", "inf")
+# IPOPT refuses a real number for these options, and a whole number for any other that is numeric.
+_WHOLE_OPTION = re.compile(
+    r".*(_iter|_iters|_steps|print_level|_trigger|_nemin|_order|_size|_msglvl)"
+    r"|num_linear_variables|watchdog_trial_iter_max|max_soc|max_filter_resets|soc_method"
+    r"|max_soft_resto_iters|limited_memory_max_(history|skipping)|derivative_test_first_index"
+    r"|ma57_(node_amalgamation|small_pivot_flag)|ma77_(buffer_.page|maxstore)"
+    r"|pardiso_(iter_max_levels|iter_max_row_fill|max_droptol_corrections)"
+    r"|mumps_(mem_percent|permuting_scaling|scaling)"
+)
 _FILE_KEYWORDS = {"keepfiles", "symbolic_solver_labels", "report_timing", "suffixes"}
 
 
@@ -32,11 +41,13 @@ def _typed(name: str, value: Any) -> Any:
     """An option's value as the type that IPOPT wants. Its own program reads them all as text."""
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if name.endswith(("_file", "_file_name")):
+        return str(value)
     try:
         number = float(value)
     except (TypeError, ValueError):
         return str(value)
-    return int(number) if number.is_integer() and not name.endswith(_REAL_OPTIONS) else number
+    return int(number) if number.is_integer() and _WHOLE_OPTION.fullmatch(name) else number
 
 
 def _ending(error: SolverError) -> tuple[Any, Any]:
@@ -46,7 +57,7 @@ def _ending(error: SolverError) -> tuple[Any, Any]:
         return SolverStatus.warning, TerminationCondition.unbounded
     if not isinstance(error, SolverLimitError):
         return SolverStatus.error, TerminationCondition.solverFailure
-    if "limit on time" in str(error):
+    if isinstance(error, TimeLimitError):
         return SolverStatus.warning, TerminationCondition.maxTimeLimit
     return SolverStatus.warning, TerminationCondition.maxIterations
 
@@ -88,7 +99,7 @@ class Ipopt(OptSolver):  # type: ignore[misc]
         settings = {name: _typed(name, value) for name, value in settings.items()}
         results, begun = SolverResults(), time.perf_counter()
         results.solver.name = solver_name()
-        solved = model if load_solutions else model.clone()
+        solved = model if load_solutions or not is_model(model) else model.clone()
         try:
             solution = _solve(solved, Deadline(timelimit), settings, results)
         except SolverError as error:
@@ -109,7 +120,7 @@ def _solve(model: Any, deadline: Deadline, options: dict[str, Any], results: Any
     plain = restated(model)
     objectives = list(plain.model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
-        raise InputError(f"The model has {len(objectives)} active objectives. Leave one.")
+        check_one_objective(plain.model)
     program = Program.of(plain.model)
     results.problem.name = model.name
     results.problem.sense = pyo.minimize if program.sign > 0 else pyo.maximize

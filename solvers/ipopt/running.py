@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import SolverError, choose
+from ...core.errors import InputError, SolverError, choose
 from .problem import Problem
 
 BACKENDS = ("cyipopt", "casadi")
@@ -25,6 +25,30 @@ OPTIONS: dict[str, Any] = {
     "check_derivatives_for_naninf": "yes",
 }
 
+# Every return code in IPOPT's IpReturnCodes_inc.h, with IPOPT's name for it and what it means.
+STATUSES = {
+    0: ("Solve_Succeeded", "it converged"),
+    1: ("Solved_To_Acceptable_Level", "it nearly converged"),
+    2: ("Infeasible_Problem_Detected", "it found no feasible point"),
+    3: ("Search_Direction_Becomes_Too_Small", "its steps became too small to make progress"),
+    4: ("Diverging_Iterates", "the variables grew without limit"),
+    5: ("User_Requested_Stop", "it was interrupted"),
+    6: ("Feasible_Point_Found", "it found a feasible point"),
+    -1: ("Maximum_Iterations_Exceeded", "it reached its limit on iterations"),
+    -2: ("Restoration_Failed", "it could not get back to a feasible point"),
+    -3: ("Error_In_Step_Computation", "it could not work out its next step"),
+    -4: ("Maximum_CpuTime_Exceeded", "it ran out of time"),
+    -5: ("Maximum_WallTime_Exceeded", "it ran out of time"),
+    -10: ("Not_Enough_Degrees_Of_Freedom", "there are more equations than free variables"),
+    -11: ("Invalid_Problem_Definition", "it could not read the model's bounds"),
+    -12: ("Invalid_Option", "it refused an option"),
+    -13: ("Invalid_Number_Detected", "a formula or its derivative was undefined"),
+    -100: ("Unrecoverable_Exception", "it met an error from which it could not recover"),
+    -101: ("NonIpopt_Exception_Thrown", "a library that it calls failed"),
+    -102: ("Insufficient_Memory", "it ran out of memory"),
+    -199: ("Internal_Error", "it met an error of its own"),
+}
+
 Bounds = tuple[Floats, Floats, Floats, Floats]
 
 
@@ -39,6 +63,11 @@ class Outcome(NamedTuple):
     def converged(self) -> bool:
         """To `tol`; to `acceptable_tol`; or as far as double precision can move."""
         return self.status.startswith(("Solve", "Search_Direction", "Feasible_Point"))
+
+    @property
+    def meaning(self) -> str:
+        """Why it stopped, as a clause."""
+        return dict(STATUSES.values()).get(self.status, "it gave no reason that is known")
 
     @property
     def limit(self) -> str | None:
@@ -65,6 +94,20 @@ def solver_name() -> str:
     return f"IPOPT ({backend()})"
 
 
+def _refusal(options: dict[str, Any]) -> InputError:
+    """IPOPT took each option alone, and then found that it cannot run with them."""
+    for name in ("linear_solver", "linear_system_scaling", "dependency_detector"):
+        if options.get(name, "none") not in ("mumps", "none"):
+            return InputError(
+                f"{solver_name()} cannot use {name} = {options[name]!r}, which is not installed.",
+                advice=f"Leave {name} out, and IPOPT will use its own library, MUMPS.",
+            )
+    return InputError(
+        f"{solver_name()} cannot run with the options given.",
+        advice="Leave them out one at a time to find which.",
+    )
+
+
 def run_ipopt(problem: Problem, start: Floats, bounds: Bounds, **options: Any) -> Outcome:
     """Run IPOPT, and check nothing."""
     package = backend()
@@ -77,4 +120,8 @@ def run_ipopt(problem: Problem, start: Floats, bounds: Bounds, **options: Any) -
         ) from error
     with np.errstate(all="ignore"):  # IPOPT itself steps back from a trial point that gives NaN.
         outcome: Outcome = adapter.run(problem, start, bounds, OPTIONS | options)
+    if outcome.status == "Invalid_Option":
+        raise _refusal(options)
+    if outcome.status == "Insufficient_Memory":
+        raise SolverError("IPOPT ran out of memory.", advice="Make the model smaller.")
     return outcome._replace(x=np.clip(outcome.x, *bounds[:2]))

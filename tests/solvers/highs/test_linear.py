@@ -1,3 +1,7 @@
+import os
+import threading
+
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -115,3 +119,21 @@ def test_pyomo_keeps_highs_where_we_look_for_it_and_in_our_order():
     lp = interface.Session(program).highs.getLp()
     assert lp.col_cost_ == pytest.approx(-program.cost)
     assert lp.row_upper_ == pytest.approx(program.row_upper)
+
+
+def test_another_threads_output_is_not_swallowed(capfd, monkeypatch):
+    def interrupted(method):
+        def call(*arguments):
+            thread = threading.Thread(target=lambda: (print("A", flush=True), os.write(2, b"B")))
+            thread.start(), thread.join()
+            calls.append(method)
+            return method(*arguments)
+
+        return call
+
+    calls = []
+    for name in ("run", "addRows"):
+        monkeypatch.setattr(highspy.Highs, name, interrupted(getattr(highspy.Highs, name)))
+    assert casevac.solve_model(casevac.fluid_model("by-hand")).objective == pytest.approx(3.625)
+    assert len(calls) >= 2
+    assert capfd.readouterr() == ("A\n" * len(calls), "B" * len(calls))

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import casevac
+from casevac.solvers.ipopt import running
 from support.instances import two_variables
 
 pytestmark = pytest.mark.usefixtures("backend")
@@ -72,3 +73,29 @@ print("x =", round(m.x(), 6))"""
     printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
     assert "Optimal Solution Found" in printed
     assert "x = 2.0" in printed
+
+
+def test_options_are_given_the_type_that_ipopt_wants(capfd):
+    real = {"nlp_scaling_max_gradient": 100.0, "s_max": 100, "kappa_sigma": "1e10", "rho": 0.1}
+    whole = {"max_iter": 500.0, "max_soc": "4", "mumps_mem_percent": 1e3, "acceptable_iter": 15}
+    model = hs071()
+    results = pyo.SolverFactory("casevac.ipopt").solve(model, options=real | whole)
+    pyo.assert_optimal_termination(results)
+    assert pyo.value(model.cost) == pytest.approx(17.0140173)
+    assert capfd.readouterr().out == ""
+
+
+def test_a_linear_solver_that_is_not_installed_is_named():
+    with pytest.raises(casevac.InputError, match=r"ma27.*not installed"):
+        pyo.SolverFactory("casevac.ipopt").solve(hs071(), options={"linear_solver": "ma27"})
+
+
+@pytest.mark.parametrize("code", [code for code in running.STATUSES if code not in (2, -12)])
+def test_only_ipopts_own_finding_is_reported_as_infeasible(code, monkeypatch):
+    def run(problem, start, bounds, options):
+        return running.Outcome(running.STATUSES[code][0], start, 0 * bounds[2])
+
+    monkeypatch.setattr(f"casevac.solvers.ipopt.with_{running.backend()}.run", run)
+    results, ending = pyo.SolverFactory("casevac.ipopt").solve(hs071()), pyo.TerminationCondition
+    limits = {-1: ending.maxIterations, -4: ending.maxTimeLimit, -5: ending.maxTimeLimit}
+    assert results.solver.termination_condition == limits.get(code, ending.solverFailure)
