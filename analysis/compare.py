@@ -1,5 +1,6 @@
-"""`compare`: Algorithm 2 against the exact LP."""
+"""`compare`: the greedy Algorithm 2 against the exact optimum of the fluid linear program (LP)."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.generate.random import fluid_instance
 from ..scenarios.scenario import Scenario
 from ..solvers.fluid import TOLERANCE, solve_fluid
-from ..solvers.greedy import Step, solve_greedy
+from ..solvers.greedy import GreedyPrices, Step, greedy_prices, solve_greedy
 from .coverage import PLANS
 from .results.plan_tables import ROUTE, routes_table
 from .results.result import Result, Section, about, opening, unit_of, warnings_of
@@ -41,7 +42,25 @@ def gap_between(exact: Plan, greedy: Plan) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
-    """Both plans, and `gap` = 1 − greedy/exact. Tables: routes, checks, losses, steps."""
+    """The greedy plan beside the exact one, as `compare` returns them.
+
+    Its tables are `routes`, `losses`, `prices`, `checks` and `steps`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was solved.
+    exact, greedy : Plan
+        The linear program's plan, and Algorithm 2's.
+    gap : float
+        The share of the exact fluid objective that greedy loses. It is never above one half.
+
+    Examples
+    --------
+    >>> result = casevac.compare("greedy-half")
+    >>> result.greedy.fluid_objective <= result.exact.fluid_objective <= result.greedy_bound
+    True
+    """
 
     scenario: Scenario
     exact: Plan
@@ -49,6 +68,48 @@ class Comparison(Result):
     gap: float
     _show_steps: bool = False
     _main_table = "routes"
+
+    @property
+    def greedy_prices(self) -> GreedyPrices:
+        """Greedy's own prices for `capacity`, `ambulances` and `flexible_ambulances`."""
+        return greedy_prices(self.greedy)
+
+    @property
+    def greedy_bound(self) -> float:
+        """The bound on the exact objective that greedy's prices prove, with no LP solved."""
+        return self.greedy_prices.bound
+
+    def _prices(self) -> Table:
+        s, prices = self.scenario, self.greedy_prices
+        groups = [
+            ("capacity", s.facility_names, s.capacities, prices.capacity),
+            ("dedicated", s.location_names, s.ambulances, prices.ambulances),
+            ("flexible", [None], [s.flexible_ambulances], [prices.flexible_ambulances]),
+        ]
+        rows = [
+            [kind, name, float(limit), float(price), float(limit * price)]
+            for kind, *parts in groups
+            for name, limit, price in zip(*parts, strict=True)
+            if limit
+        ]
+        figures = (
+            Column("limit", "Limit"),
+            Column("price", "Price"),
+            Column("cost", "Cost"),
+        )
+        reached, bound = self.greedy.fluid_objective, prices.bound
+        share = math.floor(1000 * reached / bound + 1e-6) / 1000 if bound else 1
+        return Table(
+            "prices",
+            "Greedy's own prices",
+            [label("constraint"), label("name", "At"), *figures],
+            rows,
+            "A fleet that greedy uses up, or a facility that it fills, is priced by the poorest "
+            "route that uses it. No route is worth more than it costs at these prices, so no plan "
+            f"can earn more than their total cost, {bound:.7g}. With no linear program "
+            f"solved, that proves greedy has at least {share:.1%} of the optimum. "
+            "The share is never below 50%.",
+        )
 
     def _verdict(self) -> str:
         exact, greedy = self.exact.fluid_objective, self.greedy.fluid_objective
@@ -97,7 +158,7 @@ class Comparison(Result):
             "Where greedy loses",
             [*ROUTE, Column("exact", "exact"), Column("greedy", "greedy"), Column("loss", "Loss")],
             sorted(rows, key=lambda row: -row[-1]),
-            "Each route's part of the objective. A negative loss is what greedy grabbed instead.",
+            "Each route's part of the objective. A negative loss is what greedy took in its place.",
         )
 
     def _steps(self) -> Table:
@@ -140,6 +201,7 @@ class Comparison(Result):
             self._verdict(),
             routes_table({"exact": self.exact, "greedy": self.greedy}),
             *([self._losses()] if self.gap else []),
+            self._prices(),
             self._checks(),
             *([self._steps()] if self._show_steps else []),
         ]
@@ -154,6 +216,8 @@ class Comparison(Result):
             **about(self.scenario, warnings_of(self.scenario)),
             **{name: plan.to_dict() for name, plan in plans.items()},
             "gap": self.gap,
+            "greedy_bound": self.greedy_bound,
+            "greedy_prices": self._prices().records(),
             "notes": PLANS.notes(self.scenario),
             "violations": {name: violations(plan) for name, plan in plans.items()},
             "losses": self._losses().records(),
@@ -162,7 +226,25 @@ class Comparison(Result):
 
 
 def compare(scenario: ScenarioLike, *, steps: bool = False) -> Comparison:
-    """Solve the fluid LP exactly and by Algorithm 2. `steps` prints the algorithm's steps too."""
+    """Solve the fluid linear program exactly and by the greedy Algorithm 2, and compare the two.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    steps : bool, default False
+        Whether the printed result shows Algorithm 2 route by route.
+
+    Returns
+    -------
+    Comparison
+        Both plans, the gap between them, and the bound that greedy's own prices give.
+
+    Examples
+    --------
+    >>> round(casevac.compare("greedy-trap").gap, 2)
+    0.41
+    """
     s = load(scenario)
     exact, greedy = solve_fluid(s).plan, solve_greedy(s)
     return Comparison(s, exact, greedy, gap_between(exact, greedy), steps)
@@ -170,11 +252,34 @@ def compare(scenario: ScenarioLike, *, steps: bool = False) -> Comparison:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RandomComparison(Result):
-    """Greedy's gap on each of many random instances. Tables: summary, instances."""
+    """Greedy's gap on each of many random instances, as `compare_random` returns them.
+
+    Its tables are `instances` and `summary`.
+
+    Attributes
+    ----------
+    seed : int
+        The seed from which the instances were drawn.
+    gaps : array of float
+        For each instance, the share of the exact fluid objective that greedy loses.
+
+    Examples
+    --------
+    >>> result = casevac.compare_random(5)
+    >>> bool(casevac.compare(result.worst).gap == result.gaps.max())
+    True
+    """
 
     seed: int
     gaps: Floats
     _main_table = "instances"
+
+    @property
+    def worst(self) -> Scenario:
+        """The instance with the widest gap, or the first of them if several share it."""
+        number = int(self.gaps.argmax())
+        name = f"Random instance {number} of seed {self.seed}"
+        return fluid_instance(self.seed, number).replace(name=name)
 
     def _summary(self) -> dict[str, float]:
         quantiles = np.percentile(self.gaps, [0, 25, 50, 75, 100]).tolist()
@@ -200,12 +305,31 @@ class RandomComparison(Result):
             "seed": self.seed,
             "optimal": int((self.gaps == 0).sum()),
             "summary": self._summary(),
+            "worst_instance": int(self.gaps.argmax()),
             "gaps": self.gaps.tolist(),
         }
 
 
 def compare_random(instances: int, *, seed: int = 0) -> RandomComparison:
-    """Greedy's gap over random instances of up to 5 locations and 5 facilities."""
+    """Measure greedy's gap on random instances with 2 to 5 locations and 2 to 5 facilities.
+
+    Parameters
+    ----------
+    instances : int
+        How many instances to draw.
+    seed : int, default 0
+        The seed of the random numbers. Each instance depends only on the seed and its own number.
+
+    Returns
+    -------
+    RandomComparison
+        Every gap, and the worst instance as a scenario.
+
+    Examples
+    --------
+    >>> bool((casevac.compare_random(5, seed=1).gaps <= 0.5).all())
+    True
+    """
     count, seed, gaps = whole("instances", instances, 1), whole("seed", seed, 0), []
     for number in range(count):
         gaps.append(compare(fluid_instance(seed, number)).gap)

@@ -1,14 +1,19 @@
-"""ST-G: Algorithm 2, a greedy feasible solution of the fluid LP.
+"""Algorithm 2 (ST-G): a greedy feasible solution of the fluid linear program, and its guarantee.
 
-Routes are taken in falling order of τ r e^(−α/τ), ties in input order. Each gets as much of its
-location's dedicated ambulances as fits, and then as much of the flexible ones.
+Routes are taken in falling order of their worth w = τ r e^(−α/τ), with ties in input order. Each
+gets as much of its location's dedicated ambulances as fits, and then as much of the flexible ones.
+
+The plan also yields prices that are feasible in the dual. A fleet that is used up is priced at the
+least w among its routes, and a full facility at the least w/τ among the routes into it. Each kind
+of price adds up to at most greedy's objective, so greedy earns at least half of the optimum.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.splitting import Plan, log_route_values
+from ..core.arrays import Floats
+from ..models.splitting import Plan, log_route_values, route_values
 from ..scenarios.scenario import Scenario
 
 _ROUNDING = 1e-12
@@ -70,3 +75,42 @@ def solve_greedy(
         if steps is not None:
             steps.append(Step(i, j, dedicated, shared, rho_stop, theta_stop))
     return Plan(scenario, rho, theta)
+
+
+@dataclass(frozen=True, eq=False)
+class GreedyPrices:
+    """The solution of the dual that Algorithm 2's plan yields.
+
+    Attributes
+    ----------
+    capacity : array of float
+        For each facility, the price of treating one more casualty in a unit of time.
+    ambulances : array of float
+        For each location, the price of one dedicated ambulance; 0 if it has none.
+    flexible_ambulances : float
+        The price of one flexible ambulance; 0 if there is none.
+    bound : float
+        What all the capacity and ambulances cost at these prices. No plan's fluid objective is
+        higher, and it is at most twice greedy's.
+    """
+
+    capacity: Floats
+    ambulances: Floats
+    flexible_ambulances: float
+    bound: float
+
+
+def greedy_prices(plan: Plan) -> GreedyPrices:
+    """The prices that go with a plan from `solve_greedy`."""
+    s, worth, spent = plan.scenario, route_values(plan.scenario), 1 - 2 * _ROUNDING
+
+    def least(values: Floats, shares: Floats, is_spent: object, axis: int | None) -> Floats:
+        lowest = np.where(shares > 0, values, np.inf).min(axis=axis)
+        return np.where(np.isfinite(lowest) & is_spent, lowest, 0.0)
+
+    per_casualty = worth / np.where(s.travel_rates > 0, s.travel_rates, 1)
+    capacity = least(per_casualty, plan.ambulances, plan.arrival_rates >= spent * s.capacities, 0)
+    dedicated = least(worth, plan.rho, plan.rho.sum(axis=1) >= spent, 1)
+    flexible = float(least(worth, plan.theta, plan.theta.sum() >= spent, None))
+    bound = s.capacities @ capacity + s.ambulances @ dedicated + s.flexible_ambulances * flexible
+    return GreedyPrices(capacity, dedicated, flexible, float(bound))
