@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core import progress
 from ..core.errors import InputError, LimitError, choose, quoted, whole
+from ..core.vocabulary import argument
 from ..policies.catalogue import Choices
 from ..policies.plans import Plans
 from ..scenarios.editing import position_of
@@ -29,13 +30,46 @@ _POLICIES = ("nearest", "shortest-wait", "pih-g", "lookahead", "optimal")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Result):
-    """A row for each setting of the parameter. Table: points."""
+    """The policies' values at each setting of a parameter, as `sweep` returns them.
+
+    Its one table is `points`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario before the parameter was changed.
+    parameter : str
+        What was varied.
+    at : str or None
+        The place at which it was varied, or None if it was varied at every place.
+
+    Examples
+    --------
+    >>> result = casevac.sweep("by-hand", "beds", [1, 2], at="Alder", policies="nearest")
+    >>> result.settings
+    [1, 2]
+    >>> result.values["nearest"][0] < result.values["nearest"][1]
+    True
+    """
 
     scenario: Scenario
     parameter: str
     at: str | None
     _points: list[dict[str, Any]]
     _main_table = "points"
+
+    @property
+    def settings(self) -> list[float]:
+        """The parameter's settings, in the order given."""
+        return [point["setting"] for point in self._points]
+
+    @property
+    def values(self) -> dict[str, list[float | None]]:
+        """Each policy's value at each setting, or None where it could not be evaluated."""
+        return {
+            name: [point["policies"].get(name, {}).get("value") for point in self._points]
+            for name in self._names()
+        }
 
     def _caption(self) -> str:
         everywhere = {"ambulances": "location", "casualties": "location", "beds": "facility"}
@@ -47,12 +81,15 @@ class Sweep(Result):
     def _names(self) -> list[str]:
         return list(dict.fromkeys(name for point in self._points for name in point["policies"]))
 
-    def _counts_survivors(self) -> bool:
+    def _has_classes(self) -> bool:
         return bool(self.scenario.classes) and all(p["method"] == "simulate" for p in self._points)
+
+    def _counts_survivors(self) -> bool:
+        return self._has_classes() and self.scenario.incident.counts_survivors
 
     def _table(self) -> Table:
         names = self._names()
-        classes = self.scenario.class_names if self._counts_survivors() else ()
+        classes = self.scenario.class_names if self._has_classes() else ()
         parts = [(name, triage) for name in names for triage in classes]
         columns = [
             Column(self.parameter, self._caption()),
@@ -73,11 +110,13 @@ class Sweep(Result):
             ]
             for point in self._points
         ]
-        what = "survivors, in all and by class" if classes else "value"
+        what = "survivors" if self._counts_survivors() else "value"
+        what += ", in all and by class" if classes else ""
         note = f"Each policy's {what}, then the fluid objective (EC.21), which is not a value."
         if len({point["method"] for point in self._points}) > 1:
             note += (
-                " The methods differ between rows, and so do their models; --evaluate fixes one."
+                " The rows were evaluated by different methods, whose models differ. To use one "
+                f"throughout, set {argument('evaluate')}."
             )
         counts = Counter(note for point in self._points for note in point["notes"])
         notes = [text for text, _ in counts.most_common()]
@@ -125,8 +164,8 @@ def _variant(scenario: Scenario, parameter: str, at: str | None, setting: float)
             return scenario.replace(casualties=_in_the_same_mix(scenario, at, setting))
         return scenario.replace(**{parameter: setting if at is None else {at: setting}})
     except InputError as error:
-        cause = str(error).removeprefix("scenario: ")
-        raise InputError(f"With {parameter} = {quoted(setting)}: {cause}") from None
+        key = f"With {parameter} = {quoted(setting)}"
+        raise InputError(error.cause, key=key, advice=error.advice) from None
 
 
 def sweep(
@@ -140,20 +179,45 @@ def sweep(
     queue_limit: int | None = None,
     index: str = "exact",
 ) -> Sweep:
-    """Solve the scenario for each of `values`.
+    """Solve the scenario once for each setting of one parameter.
 
-    `parameter` is "discount_rate", "flexible_ambulances", "ambulances", "beds" or "casualties".
-    The last three change at the place named by `at`, or else at every place. With classes,
-    casualties keep their mix.
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    parameter : {"discount_rate", "flexible_ambulances", "ambulances", "beds", "casualties"}
+        What to vary. With triage classes, the casualties keep their mix of classes.
+    values : iterable of float
+        The settings to try.
+    at : str, optional
+        The location or facility whose ambulances, beds or casualties change. By default they
+        change at every place.
+    policies : str, list or mapping, optional
+        The policies to evaluate, given as for `solve`. The default is a few of the built-in ones.
+    evaluate, queue_limit, index : optional
+        How the policies are evaluated, as for `solve`.
+
+    Returns
+    -------
+    Sweep
+        For each setting, the policies' values, the fluid objective and greedy's gap.
+
+    Examples
+    --------
+    >>> result = casevac.sweep("by-hand", "ambulances", [1, 2], policies="st-f")
+    >>> result.to_frame()["fluid_objective"].round(6).tolist()
+    [3.625, 4.5]
     """
     s, parameter = load(scenario), choose("parameter", str(parameter).replace("-", "_"), PARAMETERS)
     if at is not None and parameter in PARAMETERS[:2]:
-        raise InputError(f"at: {parameter} belongs to no one place. Leave it out.")
+        raise InputError(f"{parameter} belongs to no one place.", key="at", advice="Leave it out.")
     settings = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
     if not settings:
-        raise InputError("values: give a list of one or more numbers.")
+        raise InputError("give a list of one or more numbers.", key="values")
     if len(settings) > MOST_POINTS:
-        raise LimitError(f"values: the limit is {MOST_POINTS:,}. Take longer steps.")
+        raise LimitError(
+            f"the limit is {MOST_POINTS:,}.", key="values", advice="Take longer steps."
+        )
     variants = [_variant(s, parameter, at, setting) for setting in settings]
     points: list[dict[str, Any]] = []
     for setting, variant in zip(map(parse_number, settings), variants, strict=True):

@@ -11,7 +11,7 @@ def run(
     csv: Annotated[Path | None, option("Write the constraints as CSV.", metavar="FILE")] = None,
     as_json: Json = False,
 ) -> None:
-    """Print the LP's shadow prices, reduced costs and ranges."""
+    """Print the linear program's shadow prices, reduced costs and ranges."""
     check_outputs(csv)
     from ..analysis.sensitivity import sensitivity
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...core.errors import choose
 from ...scenarios.scenario import Scenario
+from .latex import table_as_latex
 from .tables import Table
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def _wrapped(text: str, indent: str = "") -> str:
 
 
 class Result(ABC):
-    """Paragraphs and tables."""
+    """A result, which is printed as paragraphs and tables."""
 
     _main_table: ClassVar[str]
 
@@ -39,11 +40,53 @@ class Result(ABC):
     def _tables(self) -> dict[str, Table]:
         return {part.name: part for part in self._sections() if isinstance(part, Table)}
 
-    def to_frame(self, table: str | None = None) -> "pd.DataFrame":
-        """The main table as a DataFrame labelled by name, or another of the result's tables."""
+    def _table_named(self, table: str | None) -> Table:
         tables = self._tables()
         default = self._main_table if self._main_table in tables else next(iter(tables))
-        return tables[choose("table", table or default, tables)].to_frame()
+        return tables[choose("table", table or default, tables)]
+
+    def to_frame(self, table: str | None = None) -> "pd.DataFrame":
+        """One of the result's tables as a DataFrame, at full precision.
+
+        Parameters
+        ----------
+        table : str, optional
+            The table's name. The default is the result's main table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows, labelled by name. A percentage is given as a share of 1.
+
+        Examples
+        --------
+        >>> list(casevac.compare("by-hand").to_frame("routes").columns)
+        ['exact', 'greedy']
+        """
+        return self._table_named(table).to_frame()
+
+    def to_latex(self, table: str | None = None) -> str:
+        r"""One of the result's tables as LaTeX, rounded as it is when printed.
+
+        A figure and the half-width of its interval share a cell, as in 12.3 ± 0.4. No package is
+        needed, unless a name is in a script such as Cyrillic or Korean.
+
+        Parameters
+        ----------
+        table : str, optional
+            The table's name. The default is the result's main table.
+
+        Returns
+        -------
+        str
+            A `table` environment with a caption, or several if the rows need more than a page.
+
+        Examples
+        --------
+        >>> print(casevac.compare("by-hand").to_latex().splitlines()[6])
+        North & Alder & $0.750$ & $0.750$ \\
+        """
+        return table_as_latex(self._table_named(table))
 
     def __str__(self) -> str:
         return "\n\n".join(

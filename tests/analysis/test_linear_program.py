@@ -8,7 +8,6 @@ import highspy
 import numpy as np
 import pulp
 import pytest
-import swiglpk as glpk
 
 import casevac
 from casevac.scenarios.generate.random import fluid_instance
@@ -108,6 +107,7 @@ def by_cbc(path):
 
 
 def by_glpk(path):
+    glpk = pytest.importorskip("swiglpk")
     problem = glpk.glp_create_prob()
     if path.suffix == ".lp":
         assert glpk.glp_read_lp(problem, None, str(path)) == 0
