@@ -19,6 +19,7 @@ from . import (
     course,
     examples,
     export,
+    grade,
     new,
     report,
     schedule,
@@ -38,7 +39,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _ANALYSES = solve, compare, simulate, schedule, advise, sweep, sensitivity
-for _module in (*_ANALYSES, report, export, new, examples, course, study):
+for _module in (*_ANALYSES, report, export, new, examples, course, grade, study):
     app.command(_module.__name__.rpartition(".")[2])(_module.run)
 
 

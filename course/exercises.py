@@ -1,10 +1,16 @@
-"""Exercises whose answer is a number or a function. No message gives the answer away."""
+"""What an exercise is, and the checks for answers that are numbers or functions.
+
+A *slip* is what a well-known mistake would give. It is listed under the hint for that mistake. No
+hint gives the answer away.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
-from numbers import Real
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 _CLOSE = 1e-3  # Four significant digits are enough.
 
@@ -17,36 +23,73 @@ class NotTriedError(Exception):
     """The answer is still as the notebook gave it."""
 
 
-class Exercise(NamedTuple):
-    """`check` raises MistakeError. `key` gives the right answer, for the instructor."""
+@dataclass(frozen=True)
+class Exercise:
+    """How one exercise is checked."""
 
-    check: Callable[[Any], None]
-    key: Callable[[], str]
+    check: Callable[[Any], str | None]  #: Raises MistakeError, or may return a remark.
+    key: Callable[[], str]  #: The right answer, for the instructor.
+    is_general: bool = False  #: Whether grading also tries the answer on unseen numbers.
+    #: If an answer can be recognised as casevac's own work, this says how.
+    origin: Callable[[Any], str | None] = lambda answer: None
+    #: For a number only: whether an answer has been rounded just as the key is.
+    has_keys_digits: Callable[[Any], bool] | None = None
+
+
+def as_number(answer: Any) -> float | None:
+    """The value of anything that holds one finite number, such as a Decimal or a 0-d array."""
+    if isinstance(answer, np.ndarray) and answer.size == 1:
+        answer = answer.item()
+    if isinstance(answer, bool | np.bool_ | np.complexfloating | np.str_):
+        return None
+    try:
+        return float(answer) if math.isfinite(answer) else None
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def is_close(found: float, truth: float, close: float = _CLOSE) -> bool:
+    """Whether two numbers agree to about four digits."""
+    return math.isclose(found, truth, rel_tol=close, abs_tol=1e-12)
 
 
 def compare(
-    answer: Any, truth: float, slips: Mapping[str, float], subject: str, close: float = _CLOSE
+    answer: Any,
+    truth: float,
+    slips: Mapping[str, float],
+    subject: str = "Your answer",
+    close: float = _CLOSE,
 ) -> None:
-    """`slips` are what well-known mistakes would give, by what to say of each."""
-    if not isinstance(answer, Real) or not math.isfinite(answer):
+    """Raise MistakeError unless the answer is the true number."""
+    if (found := as_number(answer)) is None:
         raise MistakeError(
-            f"{subject} is not a finite number. For a part of a Pyomo model, use pyo.value()."
+            f"{subject} is not a finite number. To get the number that a Pyomo variable or "
+            "expression holds, use pyo.value()."
         )
-    found = float(answer)
-    if math.isclose(found, truth, rel_tol=close, abs_tol=1e-12):
+    if is_close(found, truth, close):
         return
-    for advice, slip in slips.items():
-        if math.isclose(found, slip, rel_tol=close, abs_tol=1e-12):
-            raise MistakeError(advice)
-    near = ", but close. Keep more digits" if math.isclose(found, truth, rel_tol=0.01) else ""
+    for hint, slip in slips.items():
+        if is_close(found, slip, close):
+            raise MistakeError(hint)
+    if not close:  # "Too high" would lead to a small whole number in two or three guesses.
+        raise MistakeError(f"{subject} is not the right whole number.")
+    near = ", but close. Keep more digits" if is_close(found, truth, 0.01) else ""
     raise MistakeError(f"{subject} is too {'high' if found > truth else 'low'}{near}.")
 
 
+def _tolerance(truth: float) -> float:
+    return 0 if isinstance(truth, int) else _CLOSE
+
+
 def number(truth: float, slips: Mapping[str, float]) -> Exercise:
-    """An exercise whose answer is one number."""
-    close = 0 if isinstance(truth, int) else _CLOSE
+    """An exercise whose answer is one number. An `int` must be met exactly."""
+    key = f"{truth:.6g}"
+    # A student who types in a result of their own seldom keeps exactly six digits.
+    is_telling = not is_close(float(key), truth, 1e-9) and float(key) != float(f"{truth:.5g}")
     return Exercise(
-        lambda answer: compare(answer, truth, slips, "It", close), lambda: f"{truth:.6g}"
+        lambda answer: compare(answer, truth, slips, close=_tolerance(truth)),
+        lambda: key,
+        has_keys_digits=lambda answer: is_telling and as_number(answer) == float(key),
     )
 
 
@@ -68,12 +111,19 @@ def function(
     cases: Iterable[tuple[Any, ...]],
     slips: Mapping[str, Callable[..., float]],
 ) -> Exercise:
-    """An exercise whose answer is a function, tried on some arguments."""
+    """An exercise whose answer is a function, which is tried on each case's arguments."""
     cases = list(cases)
+
+    def shown(case: tuple[Any, ...]) -> str:
+        return f"({', '.join(map(repr, case))})"
 
     def check(answer: Any) -> None:
         for case in cases:
-            wrong = {advice: slip(*case) for advice, slip in slips.items()}
-            compare(call(answer, *case), truth(*case), wrong, f"Its result for {case}")
+            found, right = call(answer, *case), truth(*case)
+            if (value := as_number(found)) is None or not is_close(value, right, _tolerance(right)):
+                wrong = {hint: slip(*case) for hint, slip in slips.items()}
+                compare(found, right, wrong, f"The result for {shown(case)}", _tolerance(right))
 
-    return Exercise(check, lambda: f"For {cases[-1]} it returns {truth(*cases[-1]):.6g}")
+    return Exercise(
+        check, lambda: f"For {shown(cases[-1])} it returns {truth(*cases[-1]):.6g}", is_general=True
+    )

@@ -1,7 +1,8 @@
 """What the lessons share: a made-up town, its numbers as plain data, and the LP in ambulances."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,12 +12,13 @@ import pyomo.environ as pyo
 from ...scenarios.scenario import Scenario
 from ..exercises import Exercise
 
-Made = tuple[Scenario, "Data", dict[str, Exercise]]
-
 SITES, HOSPITALS = ("Arena", "Bridge", "Campus"), ("East", "North", "South", "West")
-OVER_CAPACITY = "It lets {0} receive more than it can treat."
-OVER_FLEET = "It lets {0} use more ambulances than it has."
+OVER_CAPACITY = "Your model lets {0} receive more casualties than it can treat."
+OVER_FLEET = "Your model lets {0} use more ambulances than it has."
 WORTH = "Check what one ambulance on a route earns in an hour."
+IN_CASUALTIES = (
+    "Capacity counts casualties an hour, not ambulances. How many does an ambulance bring?"
+)
 
 
 class Data(SimpleNamespace):
@@ -31,6 +33,28 @@ class Data(SimpleNamespace):
             return f"{value:.4g}" if isinstance(value, float) else repr(value)
 
         return "\n".join(f"{name} = {text(value)}" for name, value in vars(self).items())
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A lesson, with the numbers of one seed."""
+
+    scenario: Scenario
+    data: Data
+    exercises: dict[str, Exercise]
+    discussion: str  #: What a good written answer says, for the answer key.
+    #: Whether these would be telling unseen numbers, for a student who was given that data.
+    can_test: Callable[[Data], bool] = lambda seen: True
+
+
+def changed(data: Data, **changes: Any) -> Data:
+    """A copy of the data with some fields replaced."""
+    return Data(**vars(data) | changes)
+
+
+def ones_for(data: Data, field: str) -> Data:
+    """The data as it is to someone who forgets to multiply by a field."""
+    return changed(data, **{field: dict.fromkeys(getattr(data, field), 1)})
 
 
 def town(rng: np.random.Generator, sites: int, hospitals: int, **changes: Any) -> Scenario:
@@ -50,14 +74,14 @@ def town(rng: np.random.Generator, sites: int, hospitals: int, **changes: Any) -
     return Scenario.from_arrays(**keys | names | changes)
 
 
-def first_that(draw: Callable[[], Made | None]) -> Made:
+def first_that(draw: Callable[[], Setup | None]) -> Setup:
     """Draw again until the numbers make the lesson's point."""
-    while (made := draw()) is None:
+    while (setup := draw()) is None:
         continue
-    return made
+    return setup
 
 
-def by_name(names: tuple[str, ...], values: Any) -> dict[str, Any]:
+def by_name(names: Sequence[str], values: Any) -> dict[str, Any]:
     """An array as a dict."""
     return dict(zip(names, np.asarray(values).tolist(), strict=True))
 

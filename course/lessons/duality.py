@@ -8,8 +8,14 @@ import pyomo.environ as pyo
 
 from ...solvers.highs.ranging import ranging
 from ..exercises import number
-from ..models import model
-from .common import Data, Made, data_of, first_that, town, with_worth
+from ..model_check import model
+from .common import Data, Setup, data_of, first_that, ones_for, town, with_worth
+
+_DISCUSSION = (
+    "The price is 0 only at the margin, in a model with no randomness: a spare bed shortens real "
+    "queues, and is a reserve. At a kink the price is any slope between those on its two sides, "
+    "so one unit more and one unit less have different values."
+)
 
 
 def _dual(d: Data) -> Any:
@@ -25,7 +31,7 @@ def _dual(d: Data) -> Any:
     return m
 
 
-def _draw(rng: np.random.Generator) -> Made | None:
+def _draw(rng: np.random.Generator) -> Setup | None:
     s = town(rng, 3, 3)
     resources, activities = ranging(s)
     full = [
@@ -46,9 +52,19 @@ def _draw(rng: np.random.Generator) -> Made | None:
     )
     objective = sum(a.worth * a.ambulances for a in activities)
     names = {"bed_price": "hospital", "ambulance_price": "site"}
-    rules = {"priced": "It lets the route from {0} to {1} earn more than what it uses costs."}
+    rules = {
+        "priced": "Your prices may be so low that an ambulance on the route from {0} to {1} earns "
+        "more than the price of what it uses."
+    }
+    models = {
+        "One ambulance on a route uses `rate` units of its hospital's capacity.": (
+            lambda: _dual(ones_for(d, "rate"))
+        ),
+        "The buyer pays for all of a hospital's capacity.": lambda: _dual(ones_for(d, "capacity")),
+        "The buyer pays for all of a site's ambulances.": lambda: _dual(ones_for(d, "ambulances")),
+    }
     gain = {
-        "That is the gain from a whole unit of capacity.": beds.price,
+        "That is the gain from a whole unit of capacity, not from data.extra.": beds.price,
         "That is the new objective. Give the gain.": objective + extra * beds.price,
     }
     highest = {
@@ -57,22 +73,20 @@ def _draw(rng: np.random.Generator) -> Made | None:
     }
     rise = {
         "Give the rise that is needed, which is positive.": route.reduced_cost,
-        "That is the worth that it would need. Give the rise.": route.worth - route.reduced_cost,
+        "That is the worth that the route would need. Give the rise.": (
+            route.worth - route.reduced_cost
+        ),
     }
-    return (
-        s,
-        d,
-        {
-            "2a": model(
-                lambda: _dual(d), names, rules, "Each price is paid on all of its resource."
-            ),
-            "2b": number(extra * beds.price, gain),
-            "2c": number(-route.reduced_cost, rise),
-            "2d": number(beds.highest, highest),
-        },
-    )
+    paid = "The buyer pays each price on the whole of its resource."
+    exercises = {
+        "2a": model(lambda: _dual(d), names, rules, paid, models),
+        "2b": number(extra * beds.price, gain),
+        "2c": number(-route.reduced_cost, rise),
+        "2d": number(beds.highest, highest),
+    }
+    return Setup(s, d, exercises, _DISCUSSION, lambda seen: max(d.ambulances.values()) > 1)
 
 
-def make(rng: np.random.Generator) -> Made:
+def make(rng: np.random.Generator) -> Setup:
     """An LP with unique prices, a full hospital and an unused route."""
     return first_that(lambda: _draw(rng))

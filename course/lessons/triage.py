@@ -12,11 +12,16 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.schedules import read_schedule
 from ...solvers.any_model import solve_model
 from ..exercises import Exercise, MistakeError, NotTriedError, function
-from ..models import model
-from .common import HOSPITALS, Data, Made, by_name, first_that
+from ..model_check import model
+from .common import HOSPITALS, Data, Setup, by_name, changed, first_that
 
 _CURVES = {"red": (0.56, 91, 1.58), "yellow": (0.81, 160, 2.41)}  # The optimistic outlook.
 _ENOUGH, _JUDGED_RUNS = 0.98, 1000
+_DISCUSSION = (
+    "Trips and treatments are random, so beds free up early or late; and the list fixes only the "
+    "hospital, while each hospital treats whoever is there, red first. The objective is not an "
+    "upper bound: it is the value of one plan with fixed times, and luck can beat it."
+)
 
 
 def _survival(triage: str, minutes: float) -> float:
@@ -53,15 +58,16 @@ def _check_list(answer: Any, s: Scenario) -> None:
     try:
         reading = read_schedule(answer, s)
     except InputError as refusal:
-        raise MistakeError(f"It could not be read: {refusal}") from None
+        raise MistakeError(f"Your list could not be read: {refusal}") from None
     if reading.notes:
-        raise MistakeError(f"It must cover everyone exactly, but {reading.notes[0]}")
+        raise MistakeError(f"Your list must cover everyone exactly, but {reading.notes[0]}")
     if (classes := [row.triage for row in reading.rows]) != sorted(classes):
         raise MistakeError("A yellow row comes before a red one.")
     values = simulate(s, policies="soonest-bed", schedule=answer, replications=_JUDGED_RUNS).values
     if (share := values["schedule"] / values["soonest-bed"]) < _ENOUGH:
         raise MistakeError(
-            f"It saves {share:.1%} as many as soonest-bed. See where its queues form."
+            f"Your list saves {share:.1%} as many as soonest-bed. Simulate it, and see where its "
+            "queues form."
         )
 
 
@@ -81,7 +87,7 @@ def _incident(d: Data) -> Scenario:
     )
 
 
-def _draw(rng: np.random.Generator) -> Made | None:
+def _draw(rng: np.random.Generator) -> Setup | None:
     names = HOSPITALS[:3]
     d = Data(
         classes=list(_CURVES),
@@ -93,44 +99,49 @@ def _draw(rng: np.random.Generator) -> Made | None:
         trip=by_name(names, rng.integers([10, 22, 38], [18, 34, 55])),
         treatment=int(rng.integers(50, 80)),
     )
-    free, red_first = _turns(d), _turns(d)
-    red_first.survivors.set_value(red_first.saved["red"])
-    solve_model(free)
-    d.least_red = math.floor(99 * solve_model(red_first).objective) / 100
+    starts = sorted(
+        d.trip[j] + t * d.treatment for j in names for t in d.turns for _ in range(d.beds[j])
+    )
+    most_red = sum(_survival("red", start) for start in starts[: d.casualties["red"]])
+    d.least_red = math.floor(99 * most_red) / 100
+    solve_model(free := _turns(d))
     if pyo.value(free.saved["red"]) > d.least_red - 0.05:
         return None
     s, variables = _incident(d), {"send": "class, hospital and turn"}
     rules = {
-        "everyone": "It need not send every {0} casualty exactly once.",
-        "beds": "It lets {0} treat more than it has beds for in turn {1}.",
+        "everyone": "Your model need not send every {0} casualty exactly once.",
+        "beds": "Your model lets {0} treat more casualties in turn {1} than it has beds.",
+        "red": "Your model lets too few red casualties survive.",
     }
-    slips = {
+    curves = {
         "Raise minutes ÷ midpoint to the power, and then add 1.": (
             lambda k, t: _CURVES[k][0] / (1 + t / _CURVES[k][1]) ** _CURVES[k][2]
         ),
         "Even at time 0, not all survive.": lambda k, t: _survival(k, t) / _CURVES[k][0],
     }
-    advice, guarded = (
-        "Check when each turn starts.",
-        rules | {"red": "It lets too few red survive."},
-    )
-    return (
-        s,
-        d,
-        {
-            "8a": function(_survival, [("red", 30), ("yellow", 200), ("red", d.treatment)], slips),
-            "8b": model(lambda: _turns(d), variables, rules, advice),
-            "8c": model(lambda: _turns(d, d.least_red), variables, guarded, advice),
-            "8d": Exercise(
-                lambda answer: _check_list(answer, s),
-                lambda: (
-                    f"Any full list, red first, that saves {_ENOUGH:.0%} as many as soonest-bed"
-                ),
-            ),
-        },
-    )
+    late = {j: minutes + d.treatment for j, minutes in d.trip.items()}
+    timings = {
+        "Turn 0 starts as soon as the trip ends, and not a treatment later.": (
+            lambda: _turns(changed(d, trip=late))
+        ),
+        "No treatment can start before the trip ends.": (
+            lambda: _turns(changed(d, trip=dict.fromkeys(names, 0)))
+        ),
+    }
+    advice = "Check when each turn starts."
+    cases = [("red", 30), ("yellow", 200), ("yellow", d.trip["South"]), ("red", d.treatment)]
+    exercises = {
+        "8a": function(_survival, cases, curves),
+        "8b": model(lambda: _turns(d), variables, rules, advice, timings),
+        "8c": model(lambda: _turns(d, d.least_red), variables, rules, advice),
+        "8d": Exercise(
+            lambda answer: _check_list(answer, s),
+            lambda: f"Any full list, red first, that saves {_ENOUGH:.0%} as many as soonest-bed",
+        ),
+    }
+    return Setup(s, d, exercises, _DISCUSSION)
 
 
-def make(rng: np.random.Generator) -> Made:
+def make(rng: np.random.Generator) -> Setup:
     """An incident in which the most survivors would be had at red's expense."""
     return first_that(lambda: _draw(rng))

@@ -49,3 +49,18 @@ committed.x[first].setlb(greedy(data)[first])
 trap = casevac.Scenario.from_arrays(
     rates=[[6, 5.9], [5.9, 0]], ambulances=1, beds=1, service_rate=[6, 8], discount_rate=0.1
 )
+
+
+# %% 3e
+def prices(town, plan):
+    used = [route for route, x in plan.items() if x > 1e-9]
+    bed_price, ambulance_price = dict.fromkeys(town.hospitals, 0), dict.fromkeys(town.sites, 0)
+    for j in town.hospitals:
+        into = [route for route in used if route[1] == j]
+        if sum(town.rate[r] * plan[r] for r in into) > town.capacity[j] - 1e-9:
+            bed_price[j] = min(town.worth[r] / town.rate[r] for r in into)
+    for i in town.sites:
+        out = [route for route in used if route[0] == i]
+        if sum(plan[r] for r in out) > town.ambulances[i] - 1e-9:
+            ambulance_price[i] = min(town.worth[r] for r in out)
+    return bed_price, ambulance_price

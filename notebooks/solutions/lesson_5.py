@@ -36,4 +36,5 @@ def priority(hospital, patients):
 
 
 # %% 5c
-switch = next(x for x in range(1000) if priority("East", x) < priority("North", 0))
+def switch(at_north):
+    return next(x for x in range(1000) if priority("East", x) < priority("North", at_north))

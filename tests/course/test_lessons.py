@@ -1,109 +1,30 @@
 """Each lesson as a student meets it: blank, solved, and with a plausible slip in each exercise."""
 
 import re
-from pathlib import Path
+from decimal import Decimal
+from fractions import Fraction
 
 import nbformat
+import numpy as np
 import pytest
 from matplotlib import pyplot
 from nbclient import NotebookClient
+from scipy.optimize import linear_sum_assignment
 
 import casevac
 from casevac.course import Lesson
+from support.coursework import SLIPS, VARIANTS, fill_in, notebook, solutions, worked
 
-FOLDER = Path(__file__).parents[2] / "notebooks"
-lessons = pytest.mark.parametrize("number", range(1, 9))
-
-# An exercise, what a slip changes in its solution, and what the check must then say.
-SLIPS = [
-    ("1a", "-data.alpha / data", "-data.alpha * data", "A trip takes"),
-    ("1b", "data.rate[i, j] * on_route[i, j]", "on_route[i, j]", "more than it can treat"),
-    ("1b", ", sense=pyo.maximize", "", "wrong way"),
-    ("1b", ", domain=pyo.NonNegativeReals", "", "be negative"),
-    ("1b", "hospitals) <= 1", "hospitals) == 1", "own_time"),
-    ("1b", "rate * data.reward[j]", "rate", "objective is too high"),
-    ("1b", "rho", "share", "needs a Var named rho"),
-    ("1c", "sum(model.theta[:, :])", 'sum(model.theta["Arena", :])', "flexible ones"),
-    ("1d", "sum(received.values())", "sum(data.capacity.values())", "too large a share"),
-    ("2a", "data.rate[i, j] * dual.bed", "dual.bed", "rules out a plan"),
-    ("2a", ">= data.worth", ">= 0.9 * data.worth", "earn more than"),
-    ("2b", "price * data.extra", "price", "a whole unit"),
-    ("2c", "rise = ", "rise = -1 * ", "too low"),
-    ("2d", "highest = data.capacity[data.hospital] + low", "highest = low", "the increase"),
-    ("3a", "room[j] / town.rate[i, j]", "room[j]", "counts casualties"),
-    ("3a", ", reverse=True", "", "order of the routes"),
-    ("3b", "earned) / optimum", "earned) / earned", "Divide by the optimum"),
-    ("3c", "first = max(", "first = min(", "undo greedy's first step"),
-    ("3d", "[5.9, 0]", "[5.9, 3]", "Its gap is"),
-    ("4a", "(total + (total", "(total - (total", "larger root"),
-    ("4b", "* data.ambulances[i] ", "* 0.5 * data.ambulances[i] ", "objective is too low"),
-    ("4b", ":]) == 1", ":]) <= 1", "must add up"),
-    ("4c", "share = ", "share = 100 * ", "percentage"),
-    ("5a", "leaving = data.alpha + ", "leaving = 2 * data.alpha + ", "lets V be less"),
-    ("5b", "(patients + 1)", "patients", "new patient"),
-    ("5c", "switch = ", "switch = -1 + ", "prefers East|myopic"),
-    ("6a", "ddof=1", "ddof=0", "n − 1"),
-    ("6a", "stats.t.ppf(0.975, len(values) - 1)", "stats.norm.ppf(0.975)", "Student"),
-    (
-        "6b",
-        "half_width(differences)",
-        "math.hypot(half_width(data.myopic), half_width(data.shortest_wait))",
-        "independent",
-    ),
-    ("6c", "math.ceil", "math.floor", "Round up"),
-    ("6d", " + state.en_route", "", "not clearly above 0"),
-    ("7a", "PositiveIntegers", "NonNegativeReals", "whole number"),
-    ("7a", "PositiveIntegers", "NonNegativeIntegers", "no ambulance"),
-    ("7b", "data.nurses[j] * model", "model", "no nurses"),
-    ("7c", "solve_model(relaxed)", "solve_model(model)", "with whole numbers"),
-    (
-        "8a",
-        "(1 + (minutes / midpoint) ** shape)",
-        "(1 + minutes / midpoint) ** shape",
-        "then add 1",
-    ),
-    ("8b", "t * data.treatment", "(t + 1) * data.treatment", "each turn starts"),
-    ("8b", "== data.casualties", "<= data.casualties", "exactly once"),
-    ("8c", 'saved["red"]', 'saved["yellow"]', "too few red"),
-    ("8d", '"facility": j', '"facility": "East"', "queues form"),
-    ("8d", "in sent.items()", "in reversed(sent.items())", "yellow row comes before"),
-]
-
-
-def notebook(number):
-    (path,) = FOLDER.glob(f"{number}-*.ipynb")
-    return nbformat.read(path, 4)
-
-
-def solutions(number):
-    """The code that opens the file, and that of each exercise."""
-    text = (FOLDER / "solutions" / f"lesson_{number}.py").read_text("utf-8")
-    opening, *parts = re.split(r"^# %% (\w+)\n", text, flags=re.MULTILINE)
-    return opening, dict(zip(parts[::2], parts[1::2], strict=True))
-
-
-def worked(number, seed, last=None, slip=("", "")):
-    """The verdicts on the solutions, up to an exercise in which a slip is made."""
-    (opening, parts), names, verdicts = solutions(number), {}, {}
-    exec(opening.replace(f"Lesson({number})", f"Lesson({number}, {seed})"), names)
-    checks = [c.source for c in notebook(number).cells if c.source.startswith("lesson.check")]
-    for (exercise, code), check in zip(parts.items(), checks, strict=True):
-        assert exercise != last or slip[0] in code
-        exec(code.replace(*slip) if exercise == last else code, names)
-        if last in (None, exercise):
-            verdicts[exercise] = eval(check, names)
-        if exercise == last:
-            break
-    return verdicts
+lessons = pytest.mark.parametrize("number", range(1, 10))
+TELLING_SEED = 5  # In lesson 1 no fleet is a single ambulance, so a missing factor shows.
 
 
 @lessons
 def test_a_solved_lesson_runs_in_jupyter_and_draws(number, tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    lesson, parts = notebook(number), solutions(number)[1]
-    for cell in lesson.cells:
-        cell.source = parts[cell.metadata.tags[0]] if "tags" in cell.metadata else cell.source
+    lesson, parts = fill_in(notebook(number), number), solutions(number)[1]
+    nbformat.validate(lesson)
     cells = NotebookClient(lesson, timeout=200).execute(cwd=tmp_path).cells
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
@@ -130,15 +51,15 @@ def test_the_solutions_hold_for_another_seed_whose_answers_differ(number):
 
 @pytest.mark.parametrize(("exercise", "right", "wrong", "advice"), SLIPS)
 def test_a_check_says_what_is_wrong_without_the_answer(exercise, right, wrong, advice):
-    verdict = worked(int(exercise[0]), 0, exercise, (right, wrong))[exercise]
+    verdict = worked(int(exercise[0]), TELLING_SEED, exercise, (right, wrong))[exercise]
     assert not verdict
     assert re.search(advice, verdict.message)
-    answer = re.search(r"\d+\.\d\d\d*$", Lesson(int(exercise[0]))._key()[exercise])
+    answer = re.search(r"\d+\.\d\d\d*$", Lesson(int(exercise[0]), TELLING_SEED)._key()[exercise])
     assert not (answer and answer[0][:4] in verdict.message)
 
 
 def test_every_exercise_has_a_slip():
-    assert {slip[0] for slip in SLIPS} == {e for n in range(1, 9) for e in solutions(n)[1]}
+    assert {slip[0] for slip in SLIPS} == {e for n in range(1, 10) for e in solutions(n)[1]}
 
 
 @pytest.mark.parametrize("answer", ["3", [1], float("nan"), len, casevac])
@@ -155,3 +76,86 @@ def test_a_check_leaves_the_model_as_it_was():
     assert lesson.check("1c", model)
     assert [part.name for part in model.component_objects(active=True)] == names
     assert {v.value for v in model.rho.values()} == {None}
+
+
+@pytest.mark.parametrize(("exercise", "ours", "theirs"), VARIANTS)
+def test_another_right_way_is_accepted(exercise, ours, theirs):
+    verdicts = worked(int(exercise[0]), 1, exercise, (ours, theirs), and_after=exercise == "7b")
+    assert {verdict.message for verdict in verdicts.values()} == {"Right."}
+
+
+@pytest.mark.parametrize("kind", [np.array, np.float32, Decimal, Fraction, lambda x: np.array([x])])
+def test_any_kind_of_number_is_accepted(kind):
+    lesson = Lesson(1)
+    rate, d = lesson.data.rate["Arena", "East"], lesson.data
+    assert lesson.check("1a", kind(rate * d.reward["East"] * float(np.exp(-d.alpha / rate))))
+
+
+def test_each_mistake_in_the_first_model_has_a_hint_of_its_own():
+    slips = [slip[1:3] for slip in SLIPS if slip[0] == "1b"]
+    hints = {worked(1, TELLING_SEED, "1b", slip)["1b"].message for slip in slips}
+    assert len(hints) == len(slips)
+
+
+def test_sorting_by_rate_is_refused_for_each_seed():
+    slip = "key=town.worth.get", "key=town.rate.get"
+    hints = {worked(3, seed, "3a", slip)["3a"].message for seed in range(12)}
+    assert hints == {"Not yet. Look at the order of the routes. You take them by their rate alone."}
+
+
+@pytest.mark.parametrize("seed", [12, 72])
+def test_lesson_6_draws_again_if_its_two_policies_never_differ(seed):
+    data = Lesson(6, seed).data
+    assert data.aim > 0
+    assert data.myopic != data.shortest_wait
+
+
+def test_our_policy_passes_in_a_town_where_it_has_no_clear_lead():
+    assert "hard to beat" in worked(6, 74, "6d")["6d"].remark
+    assert not worked(6, 74, "6d", (" + state.en_route", ""))["6d"]
+
+
+def test_no_guess_at_the_switching_point_is_told_which_way_to_go():
+    lesson = Lesson(5)
+    verdicts = [lesson.check("5c", lambda at_north, guess=guess: guess) for guess in range(30)]
+    assert not any(verdicts)
+    assert not any(re.search("high|low", verdict.message) for verdict in verdicts)
+
+
+def test_a_notebook_without_the_later_exercises_does_not_miss_them():
+    lesson = Lesson(3)
+    assert lesson.score() == "0 of 4 right. Left: 3a, 3b, 3c, 3d."
+    lesson.check("3e", ...)
+    assert lesson.score().startswith("0 of 5")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_greedys_prices_bound_the_optimum_by_twice_its_earnings(seed):
+    opening, parts = solutions(3)
+    exec(opening.replace("Lesson(3)", f"Lesson(3, {seed})") + "".join(parts.values()), names := {})
+    d = names["data"]
+    beds, fleets = names["prices"](d, names["greedy"](d))
+    assert all(d.rate[i, j] * beds[j] + fleets[i] >= d.worth[i, j] - 1e-12 for i, j in d.rate)
+    cost = sum(d.capacity[j] * beds[j] for j in beds) + sum(
+        d.ambulances[i] * fleets[i] for i in fleets
+    )
+    assert names["optimum"] <= cost + 1e-9 <= 2 * names["earned"] + 2e-9
+
+
+def test_the_value_of_the_stochastic_solution_is_that_found_by_trying_every_plan():
+    """Beds are assigned by the Hungarian method, with no linear program."""
+    lesson = Lesson(9, 2)
+    d = lesson.data
+
+    def saved(ready, casualties):
+        people = np.repeat(range(3), list(casualties.values()))
+        gains = np.reshape(list(d.saves.values()), (3, 4))[people][:, np.repeat(range(4), ready)]
+        return gains[linear_sum_assignment(gains, maximize=True)].sum()
+
+    plans = [(*p, d.beds - sum(p)) for p in np.ndindex(*[d.beds + 1] * 3) if sum(p) <= d.beds]
+    table = np.array([[saved(p, c) for c in [d.mean, *d.casualties.values()]] for p in plans])
+    promised, delivered = table[:, 0], table[:, 1:].mean(axis=1)
+    assert (promised > promised.max() - 1e-9).sum() == 1
+    assert (plans[promised.argmax()][3], plans[delivered.argmax()][3] > 0) == (0, True)
+    assert lesson.check("9d", delivered.max() - delivered[promised.argmax()])
+    assert lesson.check("9e", table[:, 1:].max(axis=0).mean() - delivered.max())
