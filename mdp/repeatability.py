@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import cycle, islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +26,9 @@ _ROUNDING = 1e-12  # Algorithm 1 takes priorities this close as tied.
 
 def _copy_of(state: State) -> State:
     """The user's function may write in the arrays that it is given."""
-    arrays = {key: item.copy() for key, item in vars(state).items() if isinstance(item, np.ndarray)}
+    arrays: dict[str, Any] = {
+        key: item.copy() for key, item in vars(state).items() if isinstance(item, np.ndarray)
+    }
     return replace(state, **arrays)
 
 

@@ -7,6 +7,7 @@ from ...core.errors import InputError
 from ...policies.policy import Policy
 from ..states import StateTable
 from .evaluate import all_values
+from .state_space import Numbers
 
 
 class FiniteStates(StateTable):
@@ -17,7 +18,7 @@ class FiniteStates(StateTable):
         self._space, self._offsets = solved.space, solved.offsets
         super().__init__(policy, solved.values, solved.space.service.shape[1] - 1)
 
-    def _number(self, layer: Ints, w: Ints, x: Ints) -> Ints:
+    def _number(self, layer: Ints, w: Ints, x: Ints | Numbers) -> Ints:
         return np.asarray(
             self._offsets[layer] + self._space.rank[w] * self._space.widths[layer] + x
         )
