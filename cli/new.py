@@ -29,14 +29,18 @@ def run(
         Path | None, option("A hospital list: a table or GeoJSON.", metavar="FILE")
     ] = None,
     site: Annotated[
-        list[str] | None, option("A site; repeat for more.", metavar="NAME,LAT,LON,CASUALTIES")
+        list[str] | None,
+        option(
+            "A site and its casualties by triage class, or as one count; repeat for more sites.",
+            metavar="NAME,LAT,LON,RED/YELLOW/GREEN",
+        ),
     ] = None,
     radius_km: Annotated[float, option("Keep hospitals this near a site.", metavar="R")] = 25.0,
     free_beds: Annotated[
         float, option("The share of beds free for casualties.", metavar="SHARE")
     ] = 0.01,
     all_general: Annotated[
-        bool, option("Keep general hospitals that are not trauma centres.", "--all-general")
+        bool, option("Keep every general hospital within the radius.", "--all-general")
     ] = False,
     column: Annotated[
         list[str] | None,
@@ -45,18 +49,22 @@ def run(
     beds: Annotated[
         int | None, option("Usable beds, where the list gives none.", metavar="N")
     ] = None,
-    encoding: Annotated[str | None, option("The list's, such as cp949.", metavar="NAME")] = None,
+    encoding: Annotated[
+        str | None, option("The list's encoding, such as cp949.", metavar="NAME")
+    ] = None,
     force: Annotated[bool, option("Overwrite the file if it exists.", "--force")] = False,
     as_json: Json = False,
 ) -> None:
-    """Write a scenario to edit, or build one from hospitals."""
+    """Write a scenario to edit, or build one from a list of hospitals."""
     from ..scenarios.files import writing
     from ..scenarios.generate import starters
     from ..scenarios.hospitals.selection import ListOptions
 
     if output and os.path.exists(output) and not force:  # noqa: PTH110 (Path's version can raise)
         raise InputError(
-            "it exists.", key=output, advice="Choose another name, or add --force to replace it."
+            "it exists.",
+            key=str(output),
+            advice="Choose another name, or add --force to replace it.",
         )
     check_outputs(output)
     if hospitals and site:
@@ -66,7 +74,7 @@ def run(
             draft = starters.from_hospitals(hospitals, sites, free_beds, options)
     elif hospitals or site or column or encoding or beds is not None:
         raise InputError(
-            "Give both --hospitals FILE and at least one --site NAME,LAT,LON,CASUALTIES."
+            "Give both --hospitals FILE and at least one --site NAME,LAT,LON,RED/YELLOW/GREEN."
         )
     else:
         draft = starters.template()
@@ -75,8 +83,11 @@ def run(
     if as_json:
         print_json({"output": output and str(output), "scenario": draft.data, "notes": draft.notes})
     elif output:
+        verb = "schedule" if "classes" in draft.data else "solve"
         print(
-            "\n".join([*draft.notes, f"Wrote {output}. Edit it, then run `casevac solve` on it."])
+            *draft.notes,
+            f"Wrote {output}. Edit it, then run `casevac check` and `casevac {verb}` on it.",
+            sep="\n",
         )
     else:
         print(*draft.notes, sep="\n", end="\n" * bool(draft.notes), file=sys.stderr)

@@ -1,4 +1,7 @@
-"""The Scenario, the keys of its file, and the ways to read, write and make one.
+"""The `Scenario`, which describes one incident, and the ways to read, write and make one.
 
-`schema` declares each key and section once, and the sub-packages follow from it.
+`schema` declares every key of a scenario file, and the readers and writers follow from it.
+`incident` turns the checked keys into arrays. Among the folders, `files` handles whole scenarios,
+`tables` spreadsheets, `travel` travel times, `hospitals` public hospital lists, and `generate`
+new scenarios.
 """

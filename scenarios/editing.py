@@ -8,6 +8,7 @@ from .fields import is_list
 from .names import Names
 from .quantities import name_key
 from .schema import NAMED, RECORDS, Document, Facility, Location, Place, Travel
+from .tables.sheets import Sheet, SheetRow
 from .validation import look_up
 
 _GROUP_OF = {
@@ -45,6 +46,8 @@ def plain(keys: Mapping[str, Any]) -> dict[str, Any]:
     for group in RECORDS:
         if _is_frame(frame := data.get(group)):
             data[group] = _records(frame, group in NAMED)
+    if _is_frame(data.get("bed_poll")):
+        data["bed_poll"] = _sheet(data["bed_poll"], "bed_poll")
     if isinstance(data.get("travel"), Mapping):
         data["travel"] = {
             key: _matrix(value, data) if _is_frame(value) else value
@@ -58,6 +61,13 @@ def _records(frame: Any, is_named: bool) -> list[dict[str, Any]]:
     if not is_named or look_up(dict.fromkeys(frame.columns, True), "name"):
         return list(records)
     return [{"name": name, **row} for name, row in zip(frame.index, records, strict=True)]
+
+
+def _sheet(frame: Any, source: str) -> Sheet:
+    """A DataFrame as if it were read from a file. A labelled index holds the names."""
+    records = _records(frame, is_named=frame.index.inferred_type != "integer")
+    rows = [list(records[0]) if records else [], *(list(record.values()) for record in records)]
+    return Sheet(source, [SheetRow(number, row) for number, row in enumerate(rows, 1)])
 
 
 def _matrix(frame: Any, data: Mapping[str, Any]) -> Any:
@@ -133,8 +143,8 @@ def changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
                 assign(records[position], key, item)
         elif key in Travel.model_fields:
             assign(data["travel"], key, value)
-        elif key not in Document.model_fields:
-            known = [*Document.model_fields, *Travel.model_fields, *_GROUP_OF]
+        elif key not in (*Document.model_fields, "bed_poll"):
+            known = [*Document.model_fields, "bed_poll", *Travel.model_fields, *_GROUP_OF]
             raise InputError(f"unknown key {quoted(key)}.", advice=suggest(key, known))
         elif key not in RECORDS:
             assign(data, key, value)

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
 from ..core.errors import quoted, suggest
+from .moments import parse_start
 from .quantities import UNIT_SPELLINGS, name_key, parse_duration, parse_number, parse_speed, squash
 from .sections import Cell, Refers, spelt
 
@@ -211,6 +212,37 @@ def _between(low: float, high: float, what: str) -> Check:
     return _number(f"Give {what} from {low:g} to {high:g}.", lambda x: low <= x <= high)
 
 
+def _share(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return _between(0, 100, "a percentage")(value.rstrip()[:-1], info) / 100
+    return _between(0, 1, "a share")(value, info)
+
+
+def _beds(value: Any, info: ValidationInfo) -> int:
+    if isinstance(value, Mapping):
+        raise FieldError(
+            "all classes share the beds, so they are one number.",
+            advice="For the most of each class that a facility takes, use limit, as in "
+            "limit = { red = 4, yellow = 8 }, or a column headed `limit red`.",
+        )
+    return int(_count(value, info))
+
+
+def is_change(value: Any) -> bool:
+    """Whether a value is written with a sign, as +4 is."""
+    return isinstance(value, str) and value.lstrip().startswith(("+", "-", "−", "＋"))
+
+
+def as_total(value: Any) -> Any:
+    """A value that replaces an earlier one, and so must not be written as a change to it."""
+    if is_change(value):
+        raise FieldError(
+            f"{quoted(value)} looks like a change, but this number replaces the earlier one.",
+            advice="Give the new total, without a sign.",
+        )
+    return value
+
+
 _TIME = 'a number in the time_unit, or text such as "12 min"'
 _wait = _number(f"Give a time, 0 or more: {_TIME}.", _zero_or_in_range, timed=True)
 
@@ -221,8 +253,11 @@ NameList = Annotated[tuple[str, ...], PlainValidator(_names), Cell("list")]
 Flag = Annotated[bool, PlainValidator(_flag), _TEXT]
 Speed = Annotated[str, PlainValidator(_speed), _TEXT]
 Count = Annotated[int, PlainValidator(lambda value, info: int(_count(value, info)))]
+Beds = Annotated[int, PlainValidator(_beds)]
+NewBeds = Annotated[int, PlainValidator(lambda value, info: _beds(as_total(value), info))]
+NewCount = Annotated[int, PlainValidator(lambda value, info: int(_count(as_total(value), info)))]
 Positive = Annotated[float, PlainValidator(_between(SMALLEST, LARGEST, "a positive number,"))]
-Share = Annotated[float, PlainValidator(_between(0, 1, "a share"))]
+Share = Annotated[float, PlainValidator(_share), Cell("share")]
 Variation = Annotated[float, PlainValidator(_between(0, 100, "the standard deviation ÷ mean,"))]
 Latitude = Annotated[float, PlainValidator(_between(-90, 90, "degrees north (not longitude),"))]
 Longitude = Annotated[float, PlainValidator(_between(-180, 180, "degrees east,"))]
@@ -231,6 +266,8 @@ Duration = Annotated[
     float, PlainValidator(_number(f"Give a time above 0: {_TIME}.", _in_range, timed=True)), _TIMED
 ]
 Wait = Annotated[float, PlainValidator(_wait), _TIMED]
+Moment = Annotated[float, PlainValidator(_wait), Cell("moment")]
+Start = Annotated[str, PlainValidator(lambda value: parse_start(value))]
 Waits = Annotated[tuple[float, ...], PlainValidator(_list_of(_wait, "[0, 1, 4]")), Cell("list")]
 Probabilities = Annotated[
     tuple[float, ...],

@@ -1,5 +1,7 @@
 """Warnings about data that is allowed but probably not meant."""
 
+import difflib
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,11 +9,15 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import listing, quoted
 from .geography import great_circle_km, positions
-from .incident import Incident
-from .quantities import convert, squash
+from .incident import NO_LIMIT, Incident
+from .quantities import convert, name_key
 from .schema import Document
 
-TOTALS = ("total", "totals", "grandtotal", "sum")
+_TOTAL = re.compile(
+    r"(?:(?:grand|overall|region(?:al)?) )?(?:(?:sub ?)?totals?|sum|gesamt|summe|totaa?le?|all)"
+    r"(?: (?:of|all|number|available|vehicles?|fleet|units|ambulances|hospitals|facilities|beds|"
+    r"capacity|sites|locations|casualties|patients|region))*|.* (?:sub ?)?totals?|sub ?total .*"
+)
 _FAR_KM = 500
 _ANTARCTIC = -60
 # What is plausible, in minutes.
@@ -19,13 +25,21 @@ _QUICKEST_TRIP, _SLOWEST_TRIP = 1, 4 * 60
 _QUICKEST_TREATMENT, _SLOWEST_TREATMENT = 5, 24 * 60
 
 
+def is_named_total(name: str) -> bool:
+    """Whether a name is like `Total vehicles` or `North subtotal`, and unlike `Total Care`."""
+    return bool(_TOTAL.fullmatch(" ".join(re.findall(r"[^\W_]+", name_key(name[:200])))))
+
+
 def likely_mistakes(incident: Incident) -> Iterator[str]:
     """One sentence for each likely mistake."""
     document, driving_times = incident.document, incident.driving_times
     yield from _unserved(incident)
-    for place in (*document.locations, *document.facilities):
-        if squash(place.name) in TOTALS:
-            yield f"{quoted(place.name)} is taken as a place. If it is a row of totals, remove it."
+    places, fleet = (*document.locations, *document.facilities), document.vehicles or ()
+    for what, records in (("a place", places), ("a kind of vehicle", fleet)):
+        for name in (record.name for record in records):
+            if is_named_total(name) and not name_key(name).startswith("all"):
+                yield f"{quoted(name)} is taken as {what}. If it is a row of totals, remove it."
+    yield from _idle_keys(incident)
     yield from _misplaced(document)
     yield from _looks_like_degrees(document)
     yield from _wrong_units(document, driving_times * convert(1, document.time_unit, "minutes"))
@@ -52,6 +66,31 @@ def _unserved(incident: Incident) -> Iterator[str]:
     ]
     if unserved and document.flexible_ambulances == 0:
         yield f"No ambulance serves {listing(map(quoted, unserved))}, and none is flexible."
+
+
+def _idle_keys(incident: Incident) -> Iterator[str]:
+    """Offers and limits that can have no effect."""
+    document = incident.document
+    needs = {name_key(need) for triage in document.classes or () for need in triage.needs or ()}
+    for j, facility in enumerate(document.facilities):
+        name = quoted(facility.name)
+        for offer in (*(facility.offers or ()), *(facility.only or ())):
+            for near in difflib.get_close_matches(name_key(offer)[:200], needs, 1, 0.8):
+                if name_key(offer) not in needs:
+                    yield (
+                        f"{name} offers {quoted(offer)}, which no class needs. Did you mean "
+                        f"{quoted(near)}?"
+                    )
+        if facility.only and not needs.intersection(map(name_key, facility.only)):
+            yield f"{name} takes nobody, because no class needs what it lists under only."
+        elif facility.limit is not None and document.classes:
+            is_agreed = (incident.limits[j] > 0) & (incident.limits[j] < NO_LIMIT)
+            for k in np.flatnonzero(is_agreed & ~incident.accepts[j]):
+                if not incident.accepts[j, incident.ranks == incident.ranks[k]].any():
+                    yield (
+                        f"{name} has room for class {quoted(incident.class_names[k])} in its "
+                        "limit, but does not accept that class, so none are sent there."
+                    )
 
 
 def _looks_like_degrees(document: Document) -> Iterator[str]:

@@ -1,17 +1,20 @@
 """The Scenario: an incident's checked data, and the arrays that the models read."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import time
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Ints
+from ..core.output import PathLike
 from .editing import changed, from_columns, plain
-from .fields import ByName, FieldError
-from .files.assembling import assemble
+from .fields import ByName, FieldError, Record
+from .files.assembling import TOP_KEYS, assemble
 from .geography import driving_times
 from .incident import Incident
 from .plausibility import likely_mistakes
@@ -22,6 +25,11 @@ from .survival import Survival
 from .triage import Happening, TriageClass, Vehicle
 from .uncertainty import Uncertainty
 from .validation import Origin, validate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    Records = Sequence[Mapping[str, Any] | Record] | pd.DataFrame | PathLike
 
 
 def _fixed(values: ArrayLike, kind: type) -> Any:
@@ -57,16 +65,91 @@ def _plain_arrays(incident: Incident) -> dict[str, Any]:
 
 
 class Scenario:
-    """Locations, facilities and the routes between them. It cannot be changed: use `replace`.
+    """An incident: its locations, its facilities, its vehicles and the routes between them.
 
-    `Scenario(**keys)` takes the keys of a scenario file. `locations` and `facilities` may be
-    DataFrames, and a travel matrix may be an array, or a DataFrame labelled by name.
+    The arguments are the keys of a scenario file, which the manual's page on the scenario format
+    describes in full. A scenario cannot be changed, but `replace` makes a changed copy.
 
-    With classes, vehicles or a timeline, its arrays are the pooled view, for the paper's models.
+    Parameters
+    ----------
+    time_unit : {"hours", "minutes"}
+        The unit of every time and rate. A time may also be text, such as "12 min".
+    locations, facilities : list of dict, DataFrame or path
+        The sites with casualties, and the hospitals.
+    travel : dict
+        One of `rates`, `times`, `speed` and `file`, with any other keys of `[travel]`. A matrix
+        may be an array, or a DataFrame that is labelled by name.
+    name : str, optional
+        A title.
+    start : str, optional
+        The time of day at time 0, such as "14:05".
+    discount_rate, half_life : float, optional
+        How fast a treatment loses its worth. Give one of them, unless there are classes.
+    flexible_ambulances : int, default 0
+        Ambulances that may serve any location.
+    classes, vehicles, timeline : list of dict, DataFrame or path, optional
+        The triage classes, most urgent first; the kinds of vehicle; and what happens later.
+    uncertainty : dict or "wide", optional
+        How far the day may differ from these numbers.
+    bed_poll : DataFrame or path, optional
+        A table of hospitals by class, which updates the facilities.
+    survival : dict, optional
+        Without classes, a curve that replaces discounting in simulation.
+    counted_at : {"completion", "start"}, optional
+        Without classes, when a treatment earns its reward.
+    free_bed_share : float, optional
+        The share of each facility's `total_beds` that can take casualties.
+    report_age : float, default 0
+        How old the facilities' counts of patients are.
+    format : int, default 1
+        The version of the format.
+    **other_spellings
+        Any of the keys above in another letter case, as a file may have them.
+
+    Attributes
+    ----------
+    location_names, facility_names, class_names : tuple of str
+        The names, in the order of the arrays' axes.
+    warnings : tuple of str
+        What was assumed in reading it, and what is probably a mistake.
+    incident : Incident
+        The numbers as they really are, by class and by kind of vehicle.
+    discount_rate : float
+        The paper's α. It and the attributes below are the pooled view: see the notes.
+    flexible_ambulances : int
+        Ambulances that may serve any location.
+    ambulances, casualties : ndarray
+        By location. `casualties` is None if they are unlimited.
+    beds, patients, service_rates, capacities, rewards : ndarray
+        By facility. A capacity is the beds times the service rate.
+    travel_rates : ndarray
+        By location and facility, the trips of one ambulance in a unit of time. It is 0 where there
+        is no route, or the facility is closed.
+
+    Notes
+    -----
+    The paper's models know one class of casualty and one kind of ambulance. For a scenario with
+    classes, vehicles or a timeline, the attributes from `discount_rate` on are therefore a *pooled
+    view*: one average class, all there at time 0, in identical ambulances with one seat each. So
+    `rail-crash` has 27 vehicles, but its `flexible_ambulances` is 48. For the real numbers, use
+    `vehicles`, `classes` and `timeline`, or `casevac.check`.
+
+    Examples
+    --------
+    >>> scenario = casevac.Scenario(
+    ...     time_unit="hours",
+    ...     half_life=2,
+    ...     locations=[{"name": "Stadium", "casualties": 12, "ambulances": 2}],
+    ...     facilities=[{"name": "General", "beds": 4, "treatment_time": "90 min"}],
+    ...     travel={"times": [["15 min"]]},
+    ... )
+    >>> scenario.travel_rates
+    array([[4.]])
     """
 
     name: str | None
     time_unit: str
+    start: str | None
     counted_at: str
     report_age: float
     locations: tuple[Location, ...]
@@ -94,12 +177,37 @@ class Scenario:
     travel_rates: Floats  # τ_ij; 0 where there is no route, or the facility is closed
 
     incident: Incident
+    _origin: Origin
     _features: tuple[str, ...]
     _driving_times: Floats
     _rates_if_open: Floats
 
-    def __init__(self, **keys: Any) -> None:
-        origin = Origin()
+    def __init__(
+        self,
+        *,
+        time_unit: str | None = None,
+        locations: "Records | None" = None,
+        facilities: "Records | None" = None,
+        travel: Mapping[str, Any] | Travel | None = None,
+        name: str | None = None,
+        start: str | time | None = None,
+        discount_rate: float | None = None,
+        half_life: float | str | None = None,
+        flexible_ambulances: int | None = None,
+        classes: "Records | None" = None,
+        vehicles: "Records | None" = None,
+        timeline: "Records | None" = None,
+        uncertainty: Mapping[str, Sequence[float]] | Uncertainty | str | None = None,
+        bed_poll: "PathLike | Sequence[PathLike] | pd.DataFrame | None" = None,
+        survival: Mapping[str, Any] | Survival | None = None,
+        counted_at: str | None = None,
+        free_bed_share: float | None = None,
+        report_age: float | str | None = None,
+        format: int | None = None,
+        **other_spellings: Any,
+    ) -> None:
+        given, origin = locals(), Origin()
+        keys = {key: given[key] for key in TOP_KEYS if given[key] is not None} | other_spellings
         self._fill(assemble(plain(keys), Path(), origin), origin)
 
     @classmethod
@@ -124,6 +232,8 @@ class Scenario:
         vars(self).update(
             name=document.name,
             time_unit=document.time_unit,
+            start=document.start,
+            _origin=replace(origin, cells={}),
             counted_at="start" if document.classes else document.counted_at,
             report_age=document.report_age,
             **{key: getattr(document, key) or () for key in RECORDS},
@@ -157,7 +267,18 @@ class Scenario:
         return bool({"classes", "vehicles", "timeline"}.intersection(self._features))
 
     def pooled_view(self) -> "Scenario":
-        """A plain scenario with these arrays."""
+        """This scenario as the paper's models see it, with one class and identical ambulances.
+
+        Returns
+        -------
+        Scenario
+            It is the scenario itself if that has no classes, vehicles or timeline.
+
+        Examples
+        --------
+        >>> casevac.load("rail-crash").pooled_view().classes
+        ()
+        """
         if not (self.classes or self.vehicles or self.timeline):
             return self
         return Scenario.from_arrays(
@@ -184,21 +305,64 @@ class Scenario:
     ) -> Self:
         """Build a scenario from a travel matrix and any other keys of a scenario file.
 
-        A key of a location or facility, such as `beds` or `ambulances`, takes one value for
-        all or a value for each. The time unit is hours unless given.
+        Parameters
+        ----------
+        rates, times : array_like or DataFrame
+            One of these, with a row for each location and a column for each facility.
+        location_names, facility_names : iterable of str, optional
+            The default is a DataFrame's labels, or else "Site 1", "Hospital 1" and so on.
+        **keys
+            Any other keys. One that belongs to a location or a facility, such as `beds`, takes one
+            value for all or a value for each. The time unit is hours unless it is given.
+
+        Returns
+        -------
+        Scenario
+
+        Examples
+        --------
+        >>> casevac.Scenario.from_arrays(
+        ...     rates=[[6, 2]], beds=[4, 2], service_rate=0.5, ambulances=1, discount_rate=0.3
+        ... ).capacities
+        array([2., 1.])
         """
         return cls(**from_columns(rates, times, location_names, facility_names, keys))
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some keys changed: `replace(discount_rate=0.5, beds={"General": 0})`.
+        """Make a copy with some keys changed.
 
-        A key of a location or facility takes one value for all, a value for each, or a
-        mapping from names to values. None removes a key.
+        Parameters
+        ----------
+        **changes
+            Keys of the scenario or of its `travel`, with their new values. A key of a location or
+            a facility takes one value for all, a list with a value for each, or a mapping from
+            names to values. None removes a key.
+
+        Returns
+        -------
+        Scenario
+
+        Examples
+        --------
+        >>> crash = casevac.load("rail-crash")
+        >>> crash.replace(limit={"UCLA": {"red": 4}}).facilities[4].limit
+        {'red': 4}
         """
         return type(self)(**changed(self.to_dict(), changes))
 
     def to_dict(self) -> dict[str, Any]:
-        """The scenario as the keys of a file. In a matrix, None is no route."""
+        """The scenario as the keys of a file.
+
+        Returns
+        -------
+        dict
+            Plain data, which `Scenario(**keys)` accepts. In a matrix, None means no route.
+
+        Examples
+        --------
+        >>> casevac.load("rail-crash").to_dict()["vehicles"][3]["carries"]
+        {'green': 25}
+        """
         data = dict(_as_data(vars(self)["_document"]))
         return {key: data[key] for key in data if not (self.classes and key == "counted_at")}
 

@@ -13,9 +13,10 @@ from .names import Names
 from .quantities import parse_number
 from .scenario import Scenario
 from .schedule_checks import ANY_VEHICLE, Row, faults_of, printed_numbers, shortfalls_of
+from .tables.cells import number_in, with_mend
 from .tables.columns import find_header
 from .tables.opening import open_table
-from .tables.records import is_aside, number_in, with_mend
+from .tables.records import is_aside
 from .tables.units_row import with_units_folded
 
 __all__ = ["KEYS", "Listed", "Reading", "Row", "ScheduleLike", "named", "read_schedule"]

@@ -14,7 +14,7 @@ from .quantities import name_key
 from .sections import Cell, Feature, Refers, Section, marked, record_of
 from .survival import Survival
 from .triage import CountByClass, Happening, TriageClass, Vehicle
-from .uncertainty import Uncertainty
+from .uncertainty import WIDE, Uncertainty
 
 FORMAT = 1
 MOST_ROUTES = 1_000_000
@@ -58,7 +58,7 @@ class Location(Place):
 class Facility(Place):
     """A hospital or other place of treatment."""
 
-    beds: fields.Count | None = None
+    beds: fields.Beds | None = None
     total_beds: fields.Count | None = None
     service_rate: Annotated[fields.Positive, Cell("rate")] | None = None
     treatment_time: Annotated[float | ByName, *by_name(fields.Duration, "classes")] | None = None
@@ -86,7 +86,7 @@ class Facility(Place):
     @model_validator(mode="after")
     def _check_treatment(self) -> Self:
         if self.beds is None and self.total_beds is None and self.limit is None:
-            raise FieldError("it is missing. Add how many it can treat at once.", "beds")
+            raise FieldError("it is missing.", "beds", advice="Add how many it can treat at once.")
         self._one_of("service_rate", "treatment_time", required=False)
         if isinstance(self.sent_since_report, int):
             raise FieldError("give it by location, as { Stadium = 2 }.", "sent_since_report")
@@ -136,6 +136,12 @@ def _any_records(value: Any) -> Any:
     return None if is_list(value) and len(value) == 0 else _some_records(value)
 
 
+def _named_uncertainty(value: Any) -> Any:
+    if isinstance(value, str):
+        return WIDE if fields.pick(value, "wide", "none") == "wide" else None
+    return value
+
+
 def _has_special_vehicles(document: "Document", _: object) -> bool:
     handling_time = document.travel.handling_time
     return any(v.count and not v.is_an_ambulance(handling_time) for v in document.vehicles or ())
@@ -159,6 +165,7 @@ class Document(Record):
     format: Annotated[int, BeforeValidator(known_format)] = FORMAT
     name: fields.Name | None = None
     time_unit: Annotated[str, choice("hours", "minutes")]
+    start: fields.Start | None = None
     discount_rate: fields.Positive | None = None
     half_life: fields.Duration | None = None
     flexible_ambulances: fields.Count = 0
@@ -188,6 +195,7 @@ class Document(Record):
             "a [[facilities]] table for each hospital",
             ("facilities", "facility", "hospitals"),
             "facility",
+            bare_key="limit",
         ),
     ]
     vehicles: Annotated[
@@ -214,6 +222,7 @@ class Document(Record):
     ] = None
     uncertainty: Annotated[
         Uncertainty | None,
+        BeforeValidator(_named_uncertainty),
         Section("an [uncertainty] table", ("uncertainty",)),
         Feature(is_used=lambda document, _: not document.uncertainty.is_exact),
     ] = None
@@ -330,7 +339,7 @@ class Document(Record):
                 if triage.like and triage.survival is not None:
                     triage.curve(self.time_unit, (self.classes or ())[line[-1]].name)
             except FieldError as fault:
-                raise FieldError(str(fault), "classes", k, *fault.path) from None
+                raise fault.within("classes", k) from None
 
     def _check_limits(self) -> None:
         for path, record in self.records() if len(self.classes or ()) > 1 else ():

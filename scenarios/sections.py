@@ -22,7 +22,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Cell:
-    """How a table's cell is read if it is no plain number: "text", "list", "time" or "rate"."""
+    """How a table's cell is read if it is no plain number.
+
+    The kinds are "text", "list", "time", "moment", "rate" and "share".
+    """
 
     kind: str
 

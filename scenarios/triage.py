@@ -21,7 +21,7 @@ def _survival(value: Any, info: ValidationInfo) -> Curve | float | str:
         except ValidationError as failure:
             first = failure.errors()[0]
             cause = first.get("ctx", {}).get("error", FieldError(first["msg"]))
-            raise FieldError(str(cause), *first["loc"], *cause.path) from None
+            raise cause.within(*first["loc"]) from None
     with suppress(ValueError):
         value = parse_number(value)
     if isinstance(value, str) or (isinstance(value, float) and 0 <= value <= 1):
@@ -69,7 +69,7 @@ class Vehicle(Record):
     name: fields.Name
     count: fields.Count = 1
     carries: CountByClass = 1
-    available_at: fields.Wait = 0.0
+    available_at: fields.Moment = 0.0
     location: Annotated[fields.Name, Refers("locations")] | None = None
     handling_time: fields.Wait | None = None
     speed: fields.Speed | None = None
@@ -84,15 +84,15 @@ class Vehicle(Record):
 class Happening(Record):
     """An entry of the timeline: casualties found, walk-ins, or a facility's new beds or limits."""
 
-    time: fields.Wait
-    until: fields.Wait | None = None
+    time: fields.Moment
+    until: fields.Moment | None = None
     location: Annotated[fields.Name, Refers("locations")] | None = None
     facility: Annotated[fields.Name, Refers("facilities")] | None = None
     class_: Annotated[fields.Name, Refers("classes")] | None = None
     casualties: fields.Count | None = None
     walk_ins: fields.Count | None = None
-    beds: fields.Count | None = None
-    limit: CountByClass | None = None
+    beds: fields.NewBeds | None = None
+    limit: Annotated[int | fields.ByName, *by_name(fields.NewCount, "classes")] | None = None
 
     @property
     def changes_facility(self) -> bool:
@@ -112,5 +112,5 @@ class Happening(Record):
             if getattr(self, key) is not None:
                 raise FieldError("it does not go with beds or a limit. Remove it.", key)
         if self.until is not None and self.until < self.time:
-            raise FieldError(f"it is before the time, {self.time:g}. Make it later.", "until")
+            raise FieldError("it is before the entry's time.", "until", advice="Make it later.")
         return self

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
@@ -20,13 +20,24 @@ _EXAMPLES = {key: section.example for key, section in SECTIONS.items() if key !=
 }
 
 
+class UnitSource(NamedTuple):
+    """The unit in which some of a table's plain numbers were read, and what said so."""
+
+    numbers: str
+    unit: str
+    source: str
+
+
 @dataclass
 class Origin:
     """Where a scenario's data came from, and what the reader has to say about it."""
 
     file: str = "scenario"
     cells: dict[FieldPath, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # These become the scenario's warnings.
+    # These two are kept for `check`.
+    unit_sources: list[UnitSource] = field(default_factory=list)
+    blank_counts: list[str] = field(default_factory=list)
 
     def error(self, fault: FieldError, data: object, within: FieldPath = ()) -> InputError:
         """The error to show for a fault in `data`."""

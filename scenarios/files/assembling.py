@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.errors import InputError, quoted
 from ..fields import FieldError, is_list, match_keys, pick
-from ..names import Names
+from ..names import Names, figure_of
 from ..quantities import name_key, parse_speed
 from ..schema import MATRICES, MOST_ROUTES, RECORDS, Document, Travel, known_format
 from ..tables.opening import open_table, open_table_or_text
@@ -17,10 +17,14 @@ from ..travel.request import TravelRequest
 from ..travel.routers import read_reply
 from ..travel.tables import read_travel
 from ..validation import Origin, look_up, time_unit_of, validate
+from .bed_polls import apply_poll
 from .plane_units import convert_positions
+from .times_of_day import convert_moments
 
+# A bed poll is merged into the facilities as it is read, so the schema never sees that key.
+TOP_KEYS = (*Document.model_fields, "bed_poll")
 # Keys of [travel] that only a reader sees.
-TABLE_KEYS = ("file", "unit", "holds", "rows", "column", "from_column", "to_column")
+TABLE_KEYS = ("file", "unit", "holds", "rows", "column", "from_column", "to_column", "header_row")
 
 
 def _path(name: object, folder: Path, *field: str) -> Path:
@@ -38,6 +42,12 @@ def _path(name: object, folder: Path, *field: str) -> Path:
     return found
 
 
+def _table(given: object, folder: Path, key: str, origin: Origin) -> Sheet:
+    if isinstance(given, Sheet):
+        return given
+    return open_table(_path(given, folder, key), key, origin.notes)
+
+
 def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> TravelRequest:
     def chosen(key: str, *choices: str) -> str | None:
         try:
@@ -46,7 +56,9 @@ def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> Tr
             raise fault.within("travel", key) from None
 
     holds = chosen("holds", *MATRICES) or ("distances" if "speed" in travel else "times")
-    time_unit = time_unit_of(data)
+    time_unit, header_row = time_unit_of(data), None
+    if "header_row" in travel and not (header_row := int(figure_of(travel["header_row"]) or 0)):
+        raise FieldError("give a row's number, counting from 1.", "travel", "header_row")
 
     def heading(key: str) -> str | None:
         return str(travel[key]) if key in travel else None
@@ -62,7 +74,9 @@ def _request(travel: dict[str, Any], data: dict[str, Any], origin: Origin) -> Tr
             to_column=heading("to_column"),
             rows=chosen("rows", "locations", "facilities"),
             records=[*data["locations"], *data["facilities"]],
+            header_row=header_row,
             notes=origin.notes,
+            unit_sources=origin.unit_sources,
         )
 
     if holds != "distances":
@@ -122,19 +136,22 @@ def assemble(given: Any, folder: Path, origin: Origin) -> Any:
     """The scenario's data with every table read in. Paths are relative to `folder`."""
     if not isinstance(given, Mapping):
         raise InputError(
-            "it holds no keys.", key=origin.file, advice="`casevac new` prints a scenario to copy."
+            "it holds no keys.", key=origin.file, advice='Begin with time_unit = "minutes".'
         )
     if look_up(given, "format") is not None:  # A later format may have keys that this one lacks.
         _check_format(given, origin)
     try:
-        data = match_keys(given, Document.model_fields)
+        data = match_keys(given, TOP_KEYS)
         for group in RECORDS:
-            table = data.get(group)
-            if isinstance(table, str | os.PathLike):
-                table = open_table(_path(table, folder, group), group, origin.notes)
-            if isinstance(table, Sheet):
+            if isinstance(data.get(group), str | os.PathLike | Sheet):
+                table = _table(data[group], folder, group, origin)
                 data[group] = read_records(table, group, data, origin)
+        if "bed_poll" in data:
+            polls = data.pop("bed_poll")
+            for poll in polls if is_list(polls) else [polls]:
+                apply_poll(_table(poll, folder, "bed_poll", origin), data, origin)
         convert_positions(data, origin)
+        convert_moments(data, origin)
         if isinstance(data.get("travel"), Mapping):
             data["travel"] = _travel(data, folder, origin)
     except FieldError as fault:

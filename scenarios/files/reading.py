@@ -21,12 +21,45 @@ def example_paths() -> dict[str, Path]:
 
 
 def examples() -> list[str]:
-    """The names of the bundled scenarios, any of which `load` accepts."""
+    """List the bundled scenarios.
+
+    Returns
+    -------
+    list of str
+        Their names, any of which `load` accepts.
+
+    Examples
+    --------
+    >>> "las-vegas" in casevac.examples()
+    True
+    """
     return list(example_paths())
 
 
 def load(source: ScenarioLike) -> Scenario:
-    """Read a scenario file, or the bundled example of that name if there is no such file."""
+    """Read a scenario file, or a bundled example.
+
+    Parameters
+    ----------
+    source : path, str or Scenario
+        A TOML, JSON or xlsx file or, if there is no such file, the name of a bundled example. A
+        scenario is returned as it is.
+
+    Returns
+    -------
+    Scenario
+        Its `warnings` say what was assumed or left out in reading it.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used. The message names the place in it, and what to do.
+
+    Examples
+    --------
+    >>> casevac.load("rail-crash").class_names
+    ('red', 'yellow', 'green')
+    """
     if isinstance(source, Scenario):
         return source
     path = _find(source)
@@ -38,8 +71,7 @@ def load(source: ScenarioLike) -> Scenario:
         raise InputError(
             "a table is not a whole scenario.",
             key=str(path),
-            advice=f'Name it in one, as locations = "{path.name}" or the like; `casevac new` '
-            "prints a model.",
+            advice=f'Name it in a scenario file, as locations = "{path.name}" or the like.',
         )
     else:
         data = parse(decode(content, path, origin.notes), path)

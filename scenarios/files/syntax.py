@@ -11,6 +11,12 @@ from ...core.errors import InputError, LimitError, quoted
 DEEPEST_NESTING = 32
 
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
+_SIGNED_COUNT = re.compile(rf"{_STRING_OR_COMMENT.pattern}|(\b(?i:beds) *= *)(\+\d+)(?![\w.])")
+
+
+def _with_sign_kept(found: re.Match[str]) -> str:
+    """TOML reads `beds = +4` as 4, which would hide that a change was meant."""
+    return f'{found[1]}"{found[2]}"' if found[1] else found[0]
 
 
 def is_json(text: str, path: Path) -> bool:
@@ -43,7 +49,7 @@ def parse(text: str, path: Path, language: str | None = None) -> Any:
     try:
         if language == "JSON":
             return json.loads(text, object_pairs_hook=distinct)
-        return tomllib.loads(text)
+        return tomllib.loads(_SIGNED_COUNT.sub(_with_sign_kept, text) if "+" in text else text)
     except RecursionError:
         raise _too_deep(path) from None
     except ValueError as error:

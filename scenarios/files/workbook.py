@@ -2,28 +2,35 @@
 
 import io
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, listing, quoted, suggest
 from ...core.output import replacing
-from ..fields import FieldPath
+from ..fields import FieldPath, pick
 from ..quantities import parse_duration, squash
 from ..schema import MATRICES, RECORDS, Document, Travel
-from ..tables.columns import find_header
+from ..tables.cells import number_in, with_mend
+from ..tables.columns import REMARKS, find_header
 from ..tables.headings import heading_parts
 from ..tables.opening import SHEET_TITLES, titled
-from ..tables.records import flattened, number_in, with_mend
+from ..tables.record_columns import flattened
+from ..tables.records import is_aside
 from ..tables.sheets import Sheet
 from ..tables.xlsx import read_workbook
+from ..uncertainty import Uncertainty
 from ..validation import Origin, time_unit_of
 from .assembling import TABLE_KEYS
 
 _VALUE_HEADINGS = ("value", "values")
+_RANGE_HEADINGS = ("factor", "lowest", "highest")
 _TRAVEL_KEYS = [key for key in (*Travel.model_fields, *TABLE_KEYS) if key not in MATRICES]
 _SETTINGS: dict[str, FieldPath] = {
     **{key: (key,) for key in Document.model_fields if key not in SHEET_TITLES},
     **{key: ("travel", key) for key in _TRAVEL_KEYS},
+    "uncertainty": ("uncertainty",),  # By name. Its ranges have a sheet of their own.
+    "bed_poll": ("bed_poll",),
 }
 _SPELLINGS = {
     squash(k): path for key, path in _SETTINGS.items() for k in (key, "".join(map(str, path)))
@@ -74,6 +81,27 @@ def _read_survival(sheet: Sheet, time_unit: str) -> dict[str, list[float]]:
     return curve
 
 
+def _read_uncertainty(sheet: Sheet, origin: Origin) -> dict[str, list[float]]:
+    position, columns = find_header(sheet, _RANGE_HEADINGS)
+    header, ranges = sheet.rows[position], dict[str, list[float]]()
+    if len(columns) < len(_RANGE_HEADINGS):
+        advice = f"Head them {listing(_RANGE_HEADINGS)}."
+        raise InputError("it needs three columns.", key=sheet.place(header), advice=advice)
+    for before, row in pairwise(sheet.rows[position:]):
+        if is_aside(row, before, header):
+            continue
+        factor = squash(str(row[columns["factor"]] or ""))
+        origin.cells["uncertainty", factor] = origin.cells["uncertainty",] = sheet.place(row)
+        try:
+            if factor in ranges:
+                raise ValueError(f"{factor} is given twice. Keep one.")
+            pick(factor, *Uncertainty.model_fields)
+            ranges[factor] = [number_in(sheet, row, columns[k], k) for k in _RANGE_HEADINGS[1:]]
+        except ValueError as error:
+            raise InputError(with_mend(error), key=sheet.place(row)) from None
+    return ranges
+
+
 def read_scenario(content: bytes, path: Path, origin: Origin) -> dict[str, Any]:
     """The scenario's keys, with its tables still as sheets."""
     sheets = read_workbook(content, path)
@@ -82,13 +110,17 @@ def read_scenario(content: bytes, path: Path, origin: Origin) -> dict[str, Any]:
         raise InputError(
             f"it has no sheet named {absent[0].capitalize()}.",
             key=str(path),
-            advice="`casevac new -o plan.xlsx` writes a workbook to fill in.",
+            advice="A scenario's workbook needs the sheets Settings, Locations and Facilities.",
         )
     if unused := [t for t, sheet in sheets.items() if not any(sheet is f for f in found.values())]:
         origin.notes.append(f"{path}: these sheets were not used: {listing(map(quoted, unused))}.")
     origin.notes += [note for sheet in found.values() for note in sheet.notes]
     data = _read_settings(found["settings"], origin)
-    data |= {group: found[group] for group in RECORDS if group in found}
+    for key in {"uncertainty", "bed_poll"} & data.keys() & found.keys():
+        raise InputError(f"{key} is both a setting and a sheet.", key=str(path), advice="Keep one.")
+    data |= {group: found[group] for group in (*RECORDS, "bed_poll") if group in found}
+    if "uncertainty" in found:
+        data["uncertainty"] = _read_uncertainty(found["uncertainty"], origin)
     if "travel" in found:
         if "file" in data["travel"]:
             raise InputError(
@@ -100,6 +132,11 @@ def read_scenario(content: bytes, path: Path, origin: Origin) -> dict[str, Any]:
     return data
 
 
+def _remarks(comments: Mapping[FieldPath, str], path: FieldPath, keys: Iterable[str]) -> str | None:
+    """What a TOML file would say in comments beside one record."""
+    return " | ".join(f"{k}: {comments[*path, k]}" for k in keys if (*path, k) in comments) or None
+
+
 def _tabs(data: Mapping[str, Any], comments: Mapping[FieldPath, str]) -> dict[str, list[list[Any]]]:
     travel = dict(data["travel"])
     holds = next((key for key in MATRICES if key in travel), None)
@@ -108,13 +145,18 @@ def _tabs(data: Mapping[str, Any], comments: Mapping[FieldPath, str]) -> dict[st
         ("travel", k): v for k, v in travel.items()
     }
     settings = [
-        [key, given[path], comments.get(path)] for key, path in _SETTINGS.items() if path in given
+        [key, given[path], comments.get(path)]
+        for key, path in _SETTINGS.items()
+        if path in given and key != "uncertainty"
     ]
     remarks = [[None, None, line] for line in comments.get((), "").splitlines()]
     tabs: dict[str, list[Any]] = {"Settings": [["key", "value", "note"], *settings, [], *remarks]}
     for group in filter(data.get, RECORDS):
         rows = [flattened(record, group, data) for record in data[group]]
         keys = list(dict.fromkeys(key for row in rows for key in row))
+        for k, row in enumerate(rows if comments else ()):
+            row[REMARKS] = _remarks(comments, (group, k), data[group][k])
+        keys += [REMARKS] if any(row.get(REMARKS) for row in rows) else []
         tabs[group.capitalize()] = [keys, *([row.get(key) for key in keys] for row in rows)]
     if holds:
         routes = zip(data["locations"], travel[holds], strict=True)
@@ -126,6 +168,14 @@ def _tabs(data: Mapping[str, Any], comments: Mapping[FieldPath, str]) -> dict[st
         tabs["Survival"] = [
             list(data["survival"]),
             *map(list, zip(*data["survival"].values(), strict=True)),
+        ]
+    if "uncertainty" in data:
+        tabs["Uncertainty"] = [
+            [*_RANGE_HEADINGS, REMARKS],
+            *(
+                [k, *pair, comments.get(("uncertainty", k))]
+                for k, pair in data["uncertainty"].items()
+            ),
         ]
     return tabs
 

@@ -66,5 +66,19 @@ def write(data: Mapping[str, Any], path: Path, comments: Comments) -> None:
 
 
 def save(scenario: ScenarioLike, path: PathLike) -> None:
-    """Write a scenario to a .toml, .json or .xlsx file, which `load` reads back unchanged."""
+    """Write a scenario to one file, which `load` reads back unchanged.
+
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    path : path
+        Its ending chooses the format: .toml, .json or .xlsx. A file that is there is replaced.
+
+    Examples
+    --------
+    >>> casevac.save("rail-crash", "crash.xlsx")
+    >>> casevac.load("crash.xlsx") == casevac.load("rail-crash")
+    True
+    """
     write(load(scenario).to_dict(), Path(path), {})

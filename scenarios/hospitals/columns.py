@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...core.errors import InputError, choose, listing, quoted, suggest
+from ...core.vocabulary import argument
 from ..quantities import parse_number, squash
-from ..tables.records import name_in, number_in, with_mend
+from ..tables.cells import name_in, number_in, with_mend
 from ..tables.sheets import HEADER_ROWS, Sheet, SheetRow
 from ..tables.two_row_headers import with_bands_folded
 from .lists import centre
@@ -28,9 +29,31 @@ HEADINGS = {
     "trauma": "trauma traumalevel traumacenterlevel traumacentrelevel traumadesignation "
     "traumacenter traumacentre",
     "emergency": "emergency emergencyservices emergencydepartment",
+    "helipad": "helipad heliport helideck helicopterpad hashelipad",
     "address": "address address1 streetaddress addrstreet",
     "date": "collectionweek",
 }
+# A national list may put its own name in front, as in odhf_facility_type.
+_ENDINGS = {
+    "name": ("facilityname", "hospitalname"),
+    "type": (
+        "facilitytype",
+        "hospitaltype",
+        "establishmenttype",
+        "organisationtype",
+        "organizationtype",
+        "providertype",
+        "sitetype",
+        "typeoffacility",
+        "facilitycategory",
+    ),
+    "status": ("facilitystatus", "hospitalstatus", "operatingstatus"),
+    "trauma": ("traumalevel", "traumadesignation"),
+}
+_BAND = re.compile(
+    r"(?P<low>\d+)\s*(?:[-–—]|to)\s*\d+|(?:[>≥]=?|over|more than)\s*(?P<over>\d+)|"
+    r"(?P<more>\d+) (?:or|and) (?:more|over)|(?:[<≤]=?|under|less than|fewer than|up to)\s*\d+"
+)
 _UNKNOWN_CODES = (9999, 99999, 999999)
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 _WKT = re.compile(r"(?:SRID=\d+;)?\s*(?:MULTI)?(?:POINT|POLYGON)\s*[ZM]*\s*\(", re.IGNORECASE)
@@ -47,12 +70,18 @@ def _point(cell: Any) -> tuple[float, float] | None:
     return (float(found[1]), float(found[2])) if found else None
 
 
+def _holds_a_position(row: SheetRow) -> bool:
+    cells = [str(row[c]) for c in row.filled[:60]]
+    degrees = [cell for cell in cells if re.fullmatch(r"[-+]?\d{1,3}[.,]\d+", cell)]
+    return len(row.filled) > 1 and (len(degrees) > 1 or any(map(_point, cells)))
+
+
 class HospitalColumns:
     """A list's header, and the column of each key that it has."""
 
     def __init__(self, sheet: Sheet, named: Mapping[str, str]) -> None:
         named = {
-            choose("--column", re.sub("[ -]", "_", k.strip()), HEADINGS): h
+            choose(argument("column"), re.sub("[ -]", "_", k.strip()), HEADINGS): h
             for k, h in named.items()
         }
         known = {*" ".join(HEADINGS.values()).split(), *map(squash, named.values())}
@@ -68,12 +97,27 @@ class HospitalColumns:
         ]
         position = scores.index(max(scores))
         self.header, self.rows = rows[position], sheet.rows[position + 1 :]
-        self._by_heading = {
+        first = next((k for k, row in enumerate(rows) if _holds_a_position(row)), None)
+        # A title may hold a position too, but then a row of known headings follows it.
+        is_data = _holds_a_position(self.header) or len(self.header.filled) < 2
+        self.has_header = first is None or not is_data
+        self._by_heading: dict[str, int] = {}
+        if (
+            first is not None and is_data
+        ):  # A column is then known by its number, or by its first cell.
+            self.rows, width = sheet.rows[first:], len(rows[first].cells)
+            self.header = SheetRow(rows[first].number, [f"column {c + 1}" for c in range(width)])
+            self._by_heading = {squash(str(rows[first][c])[:200]): c for c in rows[first].filled}
+            self._by_heading |= {str(c + 1): c for c in range(width)}
+        self._by_heading |= {
             squash(str(self.header[c])[:200]): c for c in reversed(self.header.filled)
         }
         self.of = {key: self._named(key, heading) for key, heading in named.items()}
-        for key, headings in HEADINGS.items():
-            found = (self._by_heading.get(heading) for heading in headings.split())
+        for key, headings in HEADINGS.items() if self.has_header else ():
+            found = [self._by_heading.get(heading) for heading in headings.split()]
+            # Of several, the list's own comes after those of its sources.
+            ending = (c for h, c in self._by_heading.items() if h.endswith(_ENDINGS.get(key, ())))
+            found += sorted(ending, reverse=True)
             column = next((c for c in found if c is not None and c not in self.of.values()), None)
             is_displaced = key in ("latitude", "longitude") and "position" in named
             if column is not None and not is_displaced:
@@ -86,7 +130,8 @@ class HospitalColumns:
             hint = f"{hint} " if hint.startswith("Did") else ""
             raise self.refusal(
                 f"no column is headed {quoted(heading)}, for {key}",
-                f"{hint}Check --column, and --encoding if they look garbled",
+                f"{hint}Check {argument('column')}, and {argument('encoding')} if they look "
+                "garbled",
             )
         return self._by_heading[squash(heading)]
 
@@ -105,10 +150,15 @@ class HospitalColumns:
     def refusal(self, fault: str, mend: str) -> InputError:
         """An error that lists the headings found."""
         found = listing((quoted(self.header[c]) for c in self.header.filled), 40)
+        found = (
+            f"Its headings are {found}"
+            if self.has_header
+            else ("It has no header row, so give each column's number, from 1, as its HEADING")
+        )
         return InputError(
             f"{fault}.",
             key=self.sheet.place(self.header),
-            advice=f"Its headings are {found}. {mend}.",
+            advice=f"{found}. {mend}.",
         )
 
     def text(self, row: SheetRow, key: str) -> str:
@@ -130,11 +180,24 @@ class HospitalColumns:
         is_usable = (latitude or longitude) and abs(latitude) <= 90 and abs(longitude) <= 180
         return (latitude, longitude) if is_usable else (math.nan, math.nan)
 
+    def band(self, row: SheetRow, key: str) -> int | None:
+        """A cautious number for a band: its low end, or half the top of one such as `<50`."""
+        text = re.sub(r"(?<=\d),(?=\d{3})|\s*beds$", "", self.text(row, key).casefold()[:60])
+        if not (found := _BAND.fullmatch(text)):
+            return None
+        low = found["low"] or found["over"] or found["more"]
+        top = int(re.findall(r"\d+", text)[-1])
+        return int(low or 0) or max(top // 2, 1)
+
     def count(self, row: SheetRow, key: str) -> int | None:
         """A number of beds, with an average rounded; None if it is unknown or only a range."""
         column = self.of.get(key, -1)
         text = re.sub(r"^(?:~|c\.|ca\.?|about|approx\.?)\s*|\s*(?:beds|\+)$", "", str(row[column]))
-        if not re.search(r"\d", text) or re.search(r"^[<>≤≥]|\d\s*[-–;/]\s*\d", text):
+        if (
+            not re.search(r"\d", text)
+            or re.search(r"^[<>≤≥]|\d\s*[-–;/]\s*\d", text)
+            or self.band(row, key)
+        ):
             return None
         try:
             beds = parse_number(

@@ -23,16 +23,31 @@ _CHILDREN = re.compile(
     r"\b(childrens?|child|pa?ediatrics?|shriners)\b|kinder(klinik|spital|krankenhaus)"
 )
 _NEVER = re.compile(
-    r"psych|behavio|mental|rehab|long.?term|chronic|child|pa?ediatric|hospice|nursing|addict|"
-    r"substance|religious|dental|dentist|veterinar|pharmacy"
+    r"psych|behavio|mental|rehab|long.?term|chronic|hospice|nursing|addict|substance|religious|"
+    r"dental|dentist|veterinar|pharmacy|residential|retirement|assisted living|aged care|"
+    r"(care|rest|veterans'?|people's|elderly) homes?\b|home (health|care)|dialysis|laborator"
 )
+_FOR_CHILDREN = re.compile(r"child|pa?ediatric")
 _OTHER = re.compile(
-    r"special|military|veteran|defen[sc]e|\bva\b|women|matern|\bclinic\b|doctors|cancer|oncolog|"
-    r"ortho|ophthalm|\beye\b|ambulatory|outpatient|urgent care|diagnostic"
+    r"special|women|matern|\bclinics?\b|doctors|practice|cancer|oncolog|ortho|ophthalm|\beye\b|"
+    r"ambulatory|outpatient|urgent care|diagnostic"
+)
+# A body that runs hospitals, which national lists give a row and a position of its own.
+_ORGANISATION = re.compile(
+    r"\b(network|trust|board|authority|district|system|group|office|headquarters)s?( \(\w+\))?$"
 )
 _GENERAL = re.compile(
-    r"general|acute|short.?term|critical.?access|hospital|emergency|medical cent|trauma"
+    r"general|acute|short.?term|critical.?access|hospital|emergency|medical cent|trauma|"
+    r"military|veteran|defen[sc]e|\bva\b"
 )
+_HOME_BY_NAME = re.compile(r"\b(care|nursing|rest|retirement|residential) home\b|\bhospice\b")
+_ORGANISATION_BY_NAME = re.compile(r"\b(network|trust|health board|health authority)$")
+_SPECIALIST_BY_NAME = re.compile(
+    r"psychiatric|behavio|mental|rehab|long.?term|\bltac|special[it]|surgical|surgery|cancer|"
+    r"orthop|spine|\beye\b|\bheart (hospital|inst|cent)|matern|recovery|convalesc|extended care|"
+    r"\b(kindred|shriners|vibra)\b|\bd/p\b|\bsnf\b"
+)
+_REGIONAL = re.compile(r"^(PARC|RTC|RTH|YES|Y|TRUE|TRAUMA CENT(ER|RE))$|^REGIONAL")
 _CLOSED = re.compile(
     r"clos|inactive|disused|abandon|terminat|demolish|former|propos|plann|construct|hidden|^(no|n|false|0)$"
 )
@@ -64,13 +79,51 @@ def is_for_children(name: str) -> bool:
     return not (adult_part and re.search(r"hospital|cent(er|re)|infirmary", adult_part[1]))
 
 
+def has_childrens_trauma_care(trauma: str, name: str) -> bool:
+    """Whether a list's entry designates it for children, or its name has a children's part."""
+    is_designated = re.search(r"PA?ED|CHILD|RPTC", trauma.upper()) and not _DENIED.search(
+        trauma.upper()
+    )
+    has_part = _CHILDREN.search(re.sub(r"'s?\b", "", name_key(name)))
+    return bool(is_designated or (has_part and adult_trauma_level(trauma) is not None))
+
+
+def trauma_tier(text: str) -> int:
+    """1 for a major trauma centre, 2 for Level III or the like, 3 for Level IV or V; else 4."""
+    level = adult_trauma_level(text)
+    if level == 0:
+        return 1 if _REGIONAL.search(text.upper()) else 2
+    return {1: 1, 2: 1, 3: 2, None: 4}.get(level, 3)
+
+
 def type_of(text: str) -> str:
-    """One of "general"; "other", which a trauma centre may be; "unsuitable"; or "unknown"."""
+    """One of "general", "children", "unsuitable", "unknown", or "other".
+
+    A trauma centre may be filed under an "other" type, but not under an unsuitable one.
+    """
     words = name_key(text)
-    for kind, pattern in (("unsuitable", _NEVER), ("other", _OTHER), ("general", _GENERAL)):
+    for kind, pattern in (
+        ("unsuitable", _NEVER),
+        ("children", _FOR_CHILDREN),
+        ("other", _OTHER),
+        ("other", _ORGANISATION),
+        ("general", _GENERAL),
+    ):
         if pattern.search(words):
             return kind
     return "unknown"
+
+
+def kind_by_name(name: str) -> str | None:
+    """A "care home", an "organisation" or a "specialist hospital", if the name says so."""
+    for kind, pattern in (
+        ("care home", _HOME_BY_NAME),
+        ("organisation", _ORGANISATION_BY_NAME),
+        ("specialist hospital", _SPECIALIST_BY_NAME),
+    ):
+        if pattern.search(name_key(name)):
+            return kind
+    return None
 
 
 def is_open(status: str) -> bool | None:

@@ -1,4 +1,5 @@
 """Tables as people save them: encodings, cells and headings.
 
-`opening.open_table` gives a Sheet from any kind of file, and `records` reads its rows as keys.
+`opening.open_table` turns a CSV file or a workbook into a `Sheet` of cells. `records.read_records`
+then reads each of its rows as the keys of one location, facility, vehicle and so on.
 """

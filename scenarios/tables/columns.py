@@ -23,7 +23,15 @@ _OTHER_HEADINGS = {
     "facility": "hospital to destination",
     "latitude": "lat",
     "longitude": "lon lng long",
+    "limit": "limits",
+    "handover_time": "handover offloadtime",
+    "factor": "key name",
+    "lowest": "low lower min minimum from",
+    "highest": "high higher upper max maximum to",
 }
+REMARKS = "remarks (not read)"  # The heading of the comments that casevac writes in a workbook.
+# Headings such as Officers resemble these everyday words without being slips for them.
+_EVERYDAY_KEYS = ("like", "needs", "offers", "only", "limit")
 
 
 def _spellings(keys: Collection[str]) -> tuple[dict[str, str], dict[str, str]]:
@@ -75,10 +83,10 @@ def note_other_columns(
     """Raises InputError if an unused column's heading is nearly that of a key which is absent."""
     header, absent = (
         sheet.rows[position],
-        [key for key in keys if key not in map(spelt, columns) and len(key) > 1],
+        [k for k in keys if k not in (*map(spelt, columns), *_EVERYDAY_KEYS) and len(k) > 1],
     )
     used = {column for row in sheet.rows[position:] for column in row.filled}
-    others = sorted(used - set(columns.values()))
+    others = [c for c in sorted(used - set(columns.values())) if header[c] != REMARKS]
     for column in others:
         if near := difflib.get_close_matches(squash(str(header[column])[:200]), absent, 1, 0.8):
             raise InputError(

@@ -21,6 +21,12 @@ _UNITS = UNIT_SPELLINGS | _OTHER_SPELLINGS | {"milliseconds": "milliseconds", "f
 # These mean other things too, such as "min" for minimum, so they count only at the end.
 _ONLY_LAST = {"s", "h", "m", "d", "mi", "ms", "std", "second", "day", "days", "hour", "min", "ft"}
 _NOT_BEFORE_A_UNIT = {"rush", "peak", "opening", "business", "office", "working", "of", "the"}
+_CUT_SHORT = {"k": "km"} | {
+    word[:length]: word
+    for word in ("minutes", "seconds", "hours", "kilometers", "meters", "miles")
+    for length in range(3, len(word))
+    if word[:length] not in _UNITS
+}
 _SPEED = re.compile(
     r"(?<![a-z])(?:km|mi|miles?|m|(?:kilo)?met(?:er|re)s)"
     r"(?:\s*/\s*|[ _]per[ _])(?:h|hr|hour|s|sec)\b",
@@ -44,6 +50,8 @@ def heading_parts(heading: object) -> tuple[str, str | None]:
     """A heading's key and unit: ("treatmenttime", "minutes") from `Treatment time (min)`."""
     text = str(heading if heading is not None else "")[:200]
     words, whole = words_of(_SPEED.sub(" speed ", text)), squash(text)  # km/h is not hours.
+    if len(text) == 10 and "_" in text and len(words) > 1:  # A shapefile cuts headings to this.
+        words[-1] = _CUT_SHORT.get(words[-1], words[-1])
     bracketed = set(words_of(" ".join(re.findall(r"[(\[]([^)\]]*)", text))))
     for k in reversed(range(len(words))):
         word, before = words[k], words[k - 1] if k else ""

@@ -11,8 +11,10 @@ from .sheets import Sheet, read_delimited
 from .text_files import decode, read_bytes
 from .xlsx import is_workbook, read_workbook
 
-SHEET_TITLES = {"settings": ("settings", "scenario", "parameters")} | {
-    key: section.titles for key, section in SECTIONS.items()
+SHEET_TITLES = {
+    "settings": ("settings", "scenario", "parameters"),
+    "bed_poll": ("bedpoll", "poll", "capability", "capabilities"),
+    **{key: section.titles for key, section in SECTIONS.items()},
 }
 
 

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ...core.errors import InputError, LimitError, quoted
+from ...core.vocabulary import argument
 
 LARGEST_FILE = 50 * 2**20
 
@@ -44,12 +45,14 @@ def decode(content: bytes, path: Path, notes: list[str], stated: str | None = No
         text = content.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(
-            f"{quoted(stated)} is not known.", key="--encoding", advice="Try cp1252 or utf-8."
+            f"{quoted(stated)} is not known.",
+            key=argument("encoding"),
+            advice="Try cp1252 or utf-8.",
         ) from None
     except UnicodeError as error:
         if encoding == stated is not None:
             raise InputError(
-                f"it is not in {stated}.", key=str(path), advice="Check --encoding."
+                f"it is not in {stated}.", key=str(path), advice=f"Check {argument('encoding')}."
             ) from None
         if encoding or _is_mostly_utf8(content):
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1
@@ -73,9 +76,7 @@ def decode(content: bytes, path: Path, notes: list[str], stated: str | None = No
     if text.lstrip().startswith("```"):  # Pasted with a Markdown fence around it.
         text = re.sub(r"(?m)^[ \t]*```\w*[ \t]*$", "", text)
     if not text.strip():
-        raise InputError(
-            "it is empty.", key=str(path), advice="Fill it in; `casevac new` prints a model."
-        )
+        raise InputError("it is empty.", key=str(path), advice="Fill it in.")
     return text
 
 

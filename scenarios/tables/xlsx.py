@@ -74,9 +74,7 @@ def read_workbook(content: bytes, path: Path) -> dict[str, Sheet]:
             advice="Save it again as xlsx.",
         ) from None
     if not any(sheet.rows for sheet in sheets.values()):
-        raise InputError(
-            "it is empty.", key=str(path), advice="`casevac new -o plan.xlsx` writes a model."
-        )
+        raise InputError("it is empty.", key=str(path), advice="Fill it in.")
     return {title: sheet for title, sheet in sheets.items() if sheet.rows}
 
 

@@ -34,16 +34,19 @@ PRODUCERS = (
     ),
     Producer(
         "ArcGIS",
-        ("total(trav(el(time)?)?|trucktraveltime|time|minut(es)?|dist(ance)?|kilo(meters)?|miles)",
+        ("total(trav(el(time)?)?|truc(ktraveltime)?|time|minu(t|tes)?|"
+         "dist(ance)?|kilo(meters)?|miles?)",
          "(origin|destination|incident|facility)(name|o?id|rank)|name"),
         {
             "times": (
                 "totaltrav(el(time)?)?",
-                "totaltrucktraveltime",
-                "totalminut(es)?",
+                "totaltruc(ktraveltime)?",
+                "totalminu(t|tes)?",
                 "totaltime",
             ),
-            "distances": ("totalkilo(meters)?", "totalmiles", "totalmeters", "totaldist(ance)?"),
+            "distances": (
+                "totalkilo(meters)?", "totalmiles?", "totalmete(rs)?", "totaldist(ance)?"
+            ),
         },
         {"times": "minutes", "distances": "km"},
         " That is its default, which an analysis can change.",

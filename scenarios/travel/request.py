@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core.errors import listing, quoted
 from ..names import Names
+from ..validation import UnitSource
 
 Route = tuple[int, int]
 
@@ -24,8 +25,10 @@ class TravelRequest:
     from_column: str | None = None  # of the locations,
     to_column: str | None = None  # and of the facilities.
     rows: str | None = None  # In a wide table: "locations" or "facilities".
+    header_row: int | None = None
     records: Sequence[Any] = ()  # Of the locations, then the facilities.
     notes: list[str] = field(default_factory=list)
+    unit_sources: list[UnitSource] = field(default_factory=list)
 
     @property
     def no_route(self) -> float:

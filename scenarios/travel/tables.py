@@ -6,12 +6,13 @@ from typing import Any
 from ...core.errors import InputError, listing, quoted
 from ..fields import LARGEST, SMALLEST
 from ..quantities import parse_distance, parse_duration, parse_number, squash
+from ..tables.cells import with_mend
 from ..tables.headings import words_of
-from ..tables.records import with_mend
 from ..tables.sheets import Sheet, SheetRow
 from ..tables.units_row import with_units_folded
 from .layouts import find_reading
 from .layouts.reading import (
+    GAPS,
     MINUTES_AND_SECONDS,
     Interpretation,
     holds_units,
@@ -20,6 +21,7 @@ from .layouts.reading import (
     is_numbering,
     measure_of,
     side_of,
+    without_name_endings,
 )
 from .measures import with_one_measure
 from .producers import Producer, producer_of
@@ -27,10 +29,6 @@ from .request import TravelRequest
 from .units import Units, refuse_other_kind
 
 _NO_ROUTE = ("inf", "infinity", "∞", "no route")
-_GAPS = (
-    "-", "–", "—", "x", "na", "n/a", "#n/a", "<na>", "nan", "nat", "none", "null", "<null>",
-    "unreachable", "2147483647", "2147483647.0",
-)  # fmt: skip
 _MOMENTS = {"start", "end", "departure", "depart", "arrival", "date", "timestamp", "shape", "utc"}
 
 
@@ -47,7 +45,9 @@ def _value_column(
         for pattern in maker.values.get(request.holds, ()) if maker else ():
             for column in (c for c in columns if re.fullmatch(pattern, keys[c])):
                 return column
-        measures = {c: measure_of(header[c]) for c in columns}
+        # Unless each end of the trip has its column, a place may head the values.
+        tidy = str if len(reading.label_columns or ()) == 2 else without_name_endings
+        measures = {c: measure_of(tidy(str(header[c] or "")[:200])) for c in columns}
         measures |= {c: None for c in columns if _MOMENTS.intersection(words_of(header[c]))}
         columns = [c for c in columns if not holds_units(reading, c)] or columns
         fitting = [c for c in columns if measures[c] == request.holds]
@@ -77,7 +77,7 @@ def _may_be_values(reading: Interpretation, column: int) -> bool:
 
 def _amount(cell: Any, request: TravelRequest, unit: str, mark: str | None) -> float | None:
     """None for a gap."""
-    if cell is None or str(cell).casefold() in _GAPS:
+    if cell is None or str(cell).casefold() in GAPS:
         return None
     if isinstance(cell, str) and cell.casefold() in _NO_ROUTE:
         return request.no_route

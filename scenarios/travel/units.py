@@ -1,4 +1,7 @@
-"""The unit of a travel table's figures: what the table says, or else its producer or scenario."""
+"""The unit of a travel table's figures: what the table says, or else its producer or scenario.
+
+A table gives its unit only in words that cannot be a place's name, so `Pavilion H` is not hours.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +13,7 @@ from ..names import figure_of
 from ..quantities import KILOMETRES, UNIT_SPELLINGS
 from ..tables.headings import words_of
 from ..tables.sheets import Sheet, SheetRow
+from ..validation import UnitSource
 from .layouts.reading import (
     MINUTES_AND_SECONDS,
     Interpretation,
@@ -17,6 +21,7 @@ from .layouts.reading import (
     is_figure,
     measure_of,
     unit_of,
+    without_name_endings,
 )
 from .producers import Producer
 from .request import TravelRequest
@@ -60,6 +65,7 @@ class Units:
         self._header = reading.header or SheetRow(min(c[2].number for c in reading.cells[:50]), [])
         self._headed: dict[int, str | None] = {}
         self._usual: dict[int, str] = {}
+        self._doubted: list[Any] = []
 
     def of(self, row: SheetRow, column: int) -> str:
         """The unit of a bare number in this cell."""
@@ -68,9 +74,41 @@ class Units:
         if self._unit_column is not None and row[self._unit_column] is not None:
             return self._in_row(row, self._unit_column, self._headed[column])
         if column not in self._usual:
-            shown = self._headed[column] or self._in_remarks or self._request.stated_unit
+            stated = self._request.stated_unit
+            shown = self._headed[column] or self._in_remarks
+            shown = shown or (stated and self._from(stated, f"{self._key} under [travel]"))
             self._usual[column] = shown or self._of_producer(column)
         return self._usual[column]
+
+    @property
+    def _key(self) -> str:
+        """The key of `[travel]` that settles the unit."""
+        return "distance_unit" if self._request.holds == "distances" else "unit"
+
+    def _from(self, unit: str, source: str) -> str:
+        """The unit, once `check` can say where it came from."""
+        found = UnitSource(self._sheet.source, unit, source)
+        if found not in self._request.unit_sources[-20:]:
+            self._request.unit_sources.append(found)
+        return unit
+
+    def _unit_in(self, cell: Any) -> str | None:
+        """The unit in a title or heading, unless that is or may be part of a place's name."""
+        if not unit_of(cell):
+            return None
+        text, request = str(cell)[:200], self._request
+        for name in (*request.sites.names, *request.facilities.names):
+            if unit_of(name) and (words := re.findall(r"[^\W_]+", name)):
+                pattern = r"[\W_]*".join(map(re.escape, words))
+                text = re.sub(rf"(?i)(?<![^\W_]){pattern}(?![^\W_])", "place", text)
+        unit = unit_of(without_name_endings(text))
+        if (
+            not unit
+            and unit_of(text) not in (None, "days")
+            and self._is_wanted_kind(unit_of(text) or "")
+        ):
+            self._doubted.append(cell)
+        return unit
 
     def _is_wanted_kind(self, unit: str) -> bool:
         return (unit in KILOMETRES) == (self._request.holds == "distances")
@@ -90,15 +128,26 @@ class Units:
         return unit
 
     def _in_heading(self, column: int) -> str | None:
-        header, request = self._header, self._request
+        header, reading = self._header, self._reading
         texts = [header[column]]
-        if self._reading.label_columns is None:  # A name may happen to end like a unit.
-            first = min(c for _, _, _, c in self._reading.cells[:5000])
-            texts = [
-                None if request.is_place(header[column]) else header[column],
-                *header.cells[:first],
-            ]
-        return self._checked(next(filter(None, map(unit_of, texts)), None), header)
+        if reading.label_columns is None:
+            # In a wide table, whatever heads a column of figures is a place, known or not.
+            first, rows = (
+                min(c[3] for c in reading.cells[:5000]),
+                [c[2] for c in reading.cells[:200]],
+            )
+            labels = (
+                c
+                for c in range(first)
+                if c <= reading.corner or not any(is_figure(r[c]) for r in rows)
+            )
+            texts = [*texts[self._request.is_place(texts[0]) :], *(header[c] for c in labels)]
+        for text in texts:
+            # With a column for each end of the trip, the values are not headed by a place.
+            is_sure = len(reading.label_columns or ()) == 2
+            if unit := self._checked(unit_of(text) if is_sure else self._unit_in(text), header):
+                return self._from(unit, f"the heading {quoted(text)}")
+        return None
 
     def _in_cell(self, cell: Any, column: int) -> str | None:
         is_time = measure_of(self._header[column]) == "times"
@@ -121,7 +170,7 @@ class Units:
             place = self._sheet.place(row, column, self._header[column])
             fault = f"is not the heading's unit, {headed}" if unit else "is not a unit"
             raise InputError(f"{quoted(row[column])} {fault}.", key=place, advice="Correct it.")
-        return unit
+        return self._from(unit, f"the column {quoted(self._header[column])}")
 
     def _remarks(self) -> Iterator[_Remark]:
         """A unit beside a figure may be that figure's, and one in a sentence may be anything's."""
@@ -130,7 +179,7 @@ class Units:
             for text in (row[column] for column in row.filled[:3]):
                 declared = _declared_in(text)
                 is_loose = not declared and len(words_of(text)) > _HEADING_WORDS
-                if (unit := declared or unit_of(text)) and not (is_loose and unit == "days"):
+                if (unit := declared or self._unit_in(text)) and not (is_loose and unit == "days"):
                     yield _Remark(text, unit, is_loose or any(map(is_figure, row.cells)))
         for row in (*rows[:10], *rows[-8:]):
             text = row[row.filled[0]] if len(row.filled) == 1 and row.number > start else None
@@ -148,26 +197,37 @@ class Units:
             return None
         if not stated and (found[0].is_doubtful or len({remark.unit for remark in found}) > 1):
             self._request.notes.append(
-                f"{self._sheet.source}: its unit was taken from {quoted(found[0].text)}. Give the "
-                "unit under [travel] to confirm or change that."
+                f"{self._sheet.source}: its unit was taken from {quoted(found[0].text)}. Give "
+                f"{self._key} under [travel] to confirm or change that."
             )
-        return found[0].unit
+        return self._from(found[0].unit, f"the line {quoted(found[0].text)}")
 
     def _of_producer(self, column: int) -> str:
         """The unit that the table's producer writes, or else the scenario's."""
         maker, request = self._maker, self._request
         if maker is None or request.holds not in maker.units:
-            return request.unit
+            return self._of_scenario()
         cells = (cell[2][column] for cell in self._reading.cells[:5000])
         figures = [figure for figure in map(figure_of, cells) if figure is not None]
         has_fractions = any(figure % 1 for figure in figures)
         if maker.writes_whole_numbers and has_fractions and max(figures) < _MOST_HOURS:
-            return request.unit  # Someone's own table, with the same headings.
+            return self._of_scenario()  # Someone's own table, with the same headings.
         unit = maker.units[request.holds]
-        key = "unit" if request.holds == "times" else "distance_unit"
         request.notes.append(
             f"{self._sheet.source}: it looks like a table from {maker.name}, so its "
-            f"{request.holds} were read as {unit}.{maker.caveat} Give {key} under [travel] to "
-            "confirm or change that."
+            f"{request.holds} were read as {unit}.{maker.caveat} Give {self._key} under "
+            "[travel] to confirm or change that."
         )
-        return unit
+        return self._from(unit, f"what {maker.name} usually writes")
+
+    def _of_scenario(self) -> str:
+        request = self._request
+        for cell in self._doubted[:1]:
+            note = (
+                f"{self._sheet.source}: {quoted(cell)} may be a place's name, so no unit was taken "
+                f"from it, and plain numbers were read as {request.unit}. Give {self._key} under "
+                "[travel] to confirm or change that."
+            )
+            request.notes.extend([note] * (note not in request.notes))
+        source = "the speed" if request.holds == "distances" else "time_unit"
+        return self._from(request.unit, f"{source}, as the table names no unit")

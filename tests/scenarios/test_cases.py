@@ -10,6 +10,7 @@ import pytest
 import casevac
 
 CASES = sorted(path.parent for path in Path(__file__).parent.glob("cases/*/case.json"))
+REFUSED = ("osrm-all-zeros", "beds-added-with-a-plus", "router-refused-the-request")
 
 
 @pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
@@ -24,7 +25,7 @@ def test_a_case_is_read_rightly(folder, command):
     except casevac.InputError as refusal:
         told += str(refusal)
     assert [word for word in check.get("mentions", []) if word not in told.lower()] == []
-    assert (scenario is None) == (folder.name == "osrm-all-zeros")
+    assert (scenario is None) == (folder.name in REFUSED)
     if "facilities" in check:
         assert sorted(scenario.facility_names) == sorted(check["facilities"])
     if "beds" in check:

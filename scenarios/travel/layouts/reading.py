@@ -16,10 +16,26 @@ from ..request import Route, TravelRequest
 
 LOCATIONS, FACILITIES = 0, 1
 MINUTES_AND_SECONDS = "mm:ss"
+GAPS = (
+    "-", "–", "—", "x", "na", "n/a", "#n/a", "<na>", "nan", "nat", "none", "null", "<null>",
+    "unreachable", "2147483647", "2147483647.0",
+)  # fmt: skip
 _CLOCK = re.compile(r"(?<![:\w])(?:mm?|mins?|minutes):(?:ss|sec)", re.IGNORECASE)
 _DIRECTIONS = (
     {"from", "origin", "origins", "orig", "source", "sources", "src", "start", "von", "o", "input"},
-    {"to", "destination", "destinations", "dest", "dst", "target", "targets", "end", "nach", "d"},
+    {
+        "to",
+        "destination",
+        "destinations",
+        "destinatio",
+        "dest",
+        "dst",
+        "target",
+        "targets",
+        "end",
+        "nach",
+        "d",
+    },
 )
 _KINDS = (
     {"location", "locations", "site", "sites", "incident", "incidents", "scene"},
@@ -29,8 +45,12 @@ _COUNTERS = {"rank", "index", "idx", "rowid", "oid", "fid", "objectid", "object"
 # These head a row number only if the column counts up.
 _NUMBERINGS = {"", "id", "x", "x1", "n", "no", "nr", "num", "number", "sno", "1", "row", "order"}
 _NOT_PLACES = {"lat", "lon", "lng", "latitude", "longitude", "cost", "demand", "curb"}
+_ALSO_IN_NAMES = re.compile(
+    r"(?<![^\W_])(?:[shmd]|mi|ms|ft|std|mile|days?|hour|second)(?![^\W_])", re.IGNORECASE
+)
+_BEFORE_A_UNIT = {"in", "unit", "units", "travel", "trip", "trips", "eta", "matrix"}
 _MEASURES = {
-    "times": "time|duration|zeit|dauer|^tt$",
+    "times": "time|duration|zeit|dauer|^tt$|^traveltim$|^totaldura$",
     "distances": "dist(?!rict)|length",
     "rates": "rate",
 }
@@ -50,6 +70,7 @@ class Interpretation:
     label_columns: tuple[int, ...] | None = (
         None  # One pair a row: the value's column is still open.
     )
+    corner: int = 0  # In a wide table, the column that names the rows.
     strangers: list[Any] = field(default_factory=list)  # Labels that name no place.
     notes: list[str] = field(default_factory=list)
     fault: str | None = None  # Why the table must be refused, if this is its reading.
@@ -126,6 +147,25 @@ def is_plain_heading(cell: Any) -> bool:
     return bool(words) and all(word in known or measure_of(word) for word in words)
 
 
+def without_name_endings(text: str) -> str:
+    """The text without what may just end a name, as in `Quarry Rd S` or `Eight Mile`.
+
+    Such a spelling is a unit only after a word such as `time`, or in lower case after a bracket or
+    an underscore. `Site(s)` is a plural.
+    """
+
+    def kept(found: re.Match[str]) -> str:
+        word, before = found[0], text[: found.start()]
+        if not (words := words_of(before)):
+            return word
+        is_marked = word.islower() and re.search(r"(?: \(|\[|_|/ ?)$", before)
+        is_plain = is_plain_heading(before) and not re.search(r"\w\($", before)
+        is_measured = words[-1] in _BEFORE_A_UNIT or measure_of(words[-1])
+        return word if is_marked or is_plain or is_measured else "place"
+
+    return _ALSO_IN_NAMES.sub(kept, text)
+
+
 def is_counter(heading: Any) -> bool:
     """Whether a heading is that of a rank, an index or a row number."""
     key = squash(str(heading or "")[:200])
@@ -153,11 +193,23 @@ class TravelTable:
         self.sheet, self.request = sheet, request
         self.sides: tuple[Names, Names] = request.sites, request.facilities
         rows = sheet.rows
+        self.stated_header = self._position_of(request.header_row) if request.header_row else None
         first = self._start_of_body(rows[:HEADER_ROWS])
+        first = first if self.stated_header is None else self.stated_header + 1
         self.body = rows[first:]
         self.header = rows[first - 1] if first and len(rows[first - 1].filled) > 1 else None
         self.header = self.header and aligned(self.header, self.body)
         self.width = max(len(row.cells) for row in self.body)
+
+    def _position_of(self, number: int) -> int:
+        numbers = [row.number for row in self.sheet.rows[:-1]]
+        if number not in numbers:
+            raise InputError(
+                f"header_row is {number}, but that row is empty or has no rows under it.",
+                key=self.sheet.source,
+                advice="Count the rows from 1, as a spreadsheet does.",
+            )
+        return numbers.index(number)
 
     def _names(self, row: SheetRow, side: int) -> bool:
         return any(self.sides[side].find(cell) is not None for cell in row.cells)

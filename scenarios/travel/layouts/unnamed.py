@@ -5,8 +5,20 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from ...names import figure_of
+from ...quantities import name_key
 from ...tables.sheets import SheetRow
-from .reading import Interpretation, TravelTable, aligned, counts_up, is_figure
+from .reading import (
+    GAPS,
+    Interpretation,
+    TravelTable,
+    aligned,
+    counts_up,
+    is_counter,
+    is_figure,
+    is_numbering,
+    measure_of,
+)
 
 
 def _is_numbering(cells: list[Any]) -> bool:
@@ -15,7 +27,42 @@ def _is_numbering(cells: list[Any]) -> bool:
 
 
 def readings(table: TravelTable) -> Iterator[Interpretation]:
-    """The one reading, if the block has the scenario's shape."""
+    """The one reading, if the figures have the scenario's shape."""
+    yield from list(_as_block(table)) or _as_list(table)
+
+
+def _as_list(table: TravelTable) -> Iterator[Interpretation]:
+    """A row for each trip of the only location or facility, perhaps with an index in front."""
+    sites, facilities = map(len, table.sides)
+    count, header = sites * facilities, table.header
+    rows = [row for row in table.body if any(map(is_figure, row.cells))]
+    if len(rows) == count + 1 and rows[0][0] is None:  # pandas heads a Series with 0.
+        header, rows = SheetRow(rows[0].number, [None, None]), rows[1:]
+    elif table.width == 1 and rows:
+        header = next((r for r in reversed(table.sheet.rows) if r.number < rows[0].number), None)
+    texts = (cell for row in rows for cell in row.cells if cell is not None and not is_figure(cell))
+    if (
+        min(sites, facilities) > 1
+        or len(rows) != count
+        or any(c not in GAPS for c in map(name_key, map(str, texts)))
+    ):
+        return
+    places, heading = list(range(count)), header and header[0]
+    index = [figure_of(row[0]) or 0 for row in rows]
+    is_indexed = table.width > 1 and (is_counter(heading) or is_numbering(heading, sorted(index)))
+    if is_indexed and counts_up(sorted(index)):  # The rows may have been sorted by their values.
+        places = [int(number - min(index)) for number in index]
+    elif is_indexed or (table.width > 1 and not (header and measure_of(heading))):
+        return
+    reading = Interpretation("by position", header=header, label_columns=(0,) * is_indexed)
+    reading.cells = [
+        (k % sites, k % facilities, row, -1) for k, row in zip(places, rows, strict=True)
+    ]
+    reading.notes.append("it names no places, so it was read in the scenario's order.")
+    yield reading
+
+
+def _as_block(table: TravelTable) -> Iterator[Interpretation]:
     sites, facilities = table.sides
     rows = [row for row in table.sheet.rows if any(map(is_figure, row.cells))]
     above = [row for row in table.sheet.rows if rows and row.number < rows[0].number]

@@ -41,16 +41,17 @@ def _read(
     )
     labels = {c: place_in(across, header[c]) for c in header.filled if c != column}
     reading.strangers = [header[c] for c, place in labels.items() if place is None and c > column]
-    other_header = None
+    reading.corner, other_header, is_open = column, None, table.stated_header is None
     for row in body:
         if (k := down.find(row[column])) is None:
             reading.strangers += [row[column]] if len(row.filled) > 1 else []
             if reading.cells and is_other_header(row, header, column, across):
                 other_header = row
-            elif not reading.cells and is_rival_header(row, labels, column, across):
+            elif is_open and not reading.cells and is_rival_header(row, labels, column, across):
                 reading.notes.append(
                     f"row {header.number} was read as its header, though row {row.number} could be "
-                    "too. If that is wrong, delete the rows above the header."
+                    f"too. Under [travel], header_row = {header.number} confirms that, and "
+                    f"header_row = {row.number} changes it."
                 )
             continue
         if other_header:

@@ -56,6 +56,8 @@ def _likeliest(rows: list[SheetRow], across: Names, down: Names) -> int | None:
 def header_position(table: TravelTable, side: int) -> int | None:
     """Where the header is, if the rows are of this side. None if only a title names the other."""
     rows, down, across = table.sheet.rows, table.sides[side], table.sides[1 - side]
+    if table.stated_header is not None:
+        return table.stated_header
     if (position := _likeliest(rows, across, down)) is None:
         return None
     below, turned = table.header, _likeliest(rows, down, across) or 0

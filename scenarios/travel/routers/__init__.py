@@ -10,12 +10,15 @@ from typing import Any
 
 from ....core.errors import InputError, quoted
 from ...files.syntax import parse_json
+from ...quantities import name_key
 from ...validation import look_up
 from ..request import TravelRequest
-from . import google_distance_matrix, google_routes, openrouteservice, osrm, valhalla
+from . import google_distance_matrix, google_routes, graphhopper, openrouteservice, osrm, valhalla
 from .matrix import matrix_of
 
-_ROUTERS = (valhalla, google_distance_matrix, google_routes, openrouteservice, osrm)
+_ROUTERS = (valhalla, google_distance_matrix, google_routes, graphhopper, openrouteservice, osrm)
+_SUCCESS = ("ok", "", "success", "200", "finished", "waiting", "processing")
+_MATRICES = ("durations", "times", "distances", "rows", "solution", "sources_to_targets")
 
 
 def _parsed(text: str, path: Path) -> Any:
@@ -24,16 +27,36 @@ def _parsed(text: str, path: Path) -> Any:
     return parse_json(text, path)
 
 
+def _complaint(data: Any) -> str:
+    """A router's own words for why it gave no matrix, with its code; empty if it has none."""
+    error = look_up(data, "error")
+    codes = [look_up(part, key) for part in (error, data) for key in ("code", "status")]
+    codes = [code for code in codes if isinstance(code, str) and name_key(code) not in _SUCCESS]
+    said = [look_up(part, key) for part in (error, data) for key in ("message", "error_message")]
+    said += [error if isinstance(error, str) else None, look_up(data, "error_description")]
+    said = [text for text in said if isinstance(text, str) and text.strip()]
+    has_matrix = any(look_up(data, key) for key in _MATRICES)
+    if not (
+        error
+        or (said and not has_matrix)
+        or (codes and (not has_matrix or look_up(data, "code") in codes))
+    ):
+        return ""
+    words = said[:1] or codes[:1] or [json.dumps(error)]
+    text = "".join(filter(str.isprintable, " ".join(words[0].split())))[:400]
+    return f'"{text}"' + (f" ({quoted(codes[0])[1:-1]})" if said and codes else "")
+
+
 def read_reply(text: str, path: Path, request: TravelRequest) -> list[list[float]]:
     """A row for each location and a column for each facility."""
     data = _parsed(text, path)
-    if error := look_up(data[0] if isinstance(data, list) and data else data, "error"):
-        cause = look_up(error, "message") or (
-            error if isinstance(error, str) else json.dumps(error)
-        )
-        raise InputError(
-            f"it holds the error {quoted(cause)}.", key=str(path), advice="Repeat the request."
-        )
+    for part in data if isinstance(data, list) else [data]:
+        if complaint := _complaint(part):
+            raise InputError(
+                f"the router answered with an error: {complaint}.",
+                key=str(path),
+                advice="Mend the request, repeat it, and save the new reply.",
+            )
     for router in _ROUTERS:
         try:
             reply = router.read(data, path)
@@ -48,7 +71,8 @@ def read_reply(text: str, path: Path, request: TravelRequest) -> list[list[float
             if isinstance(fault, InputError):
                 raise
             raise InputError(
-                f"it looks like a reply of {router.NAME}, but part of it is missing or changed.",
+                f"it looks like a reply of {router.NAME}, but part of it is missing or changed. "
+                "It may have been cut off.",
                 key=str(path),
                 advice="Save the whole reply as it came.",
             ) from None

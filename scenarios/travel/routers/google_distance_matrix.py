@@ -31,7 +31,7 @@ def from_xml(text: str, path: Path) -> dict[str, Any]:
         return parts | {"status": element.findtext("status")}
 
     rows = [{"elements": list(map(cell, row.findall("element")))} for row in root.findall("row")]
-    return {"status": root.findtext("status"), "rows": rows}
+    return {key: root.findtext(key) for key in ("status", "error_message")} | {"rows": rows}
 
 
 def read(data: Any, path: Path) -> Reply | None:

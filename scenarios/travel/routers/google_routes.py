@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from ....core.errors import InputError
+from ....core.errors import InputError, quoted
 from ...quantities import parse_number
 from ...validation import look_up
 from .reply import Reply, by_index
 
 NAME = "Google's Routes"
-_FAILED = "had an error for {}"
 _FELL_BACK = "fell back on a simpler way of routing for {}"
 _KEYS = ("originIndex", "destinationIndex", "condition", "duration", "distanceMeters")
 
@@ -25,6 +24,12 @@ def _seconds(element: Any) -> float | None:
         if duration is None
         else parse_number(str(duration).strip().casefold().removesuffix("s"))
     )
+
+
+def _failure(element: Any) -> str:
+    message = look_up(look_up(element, "status"), "message")
+    said = f": {quoted(message)}".replace("{", "{{").replace("}", "}}") if message else ""
+    return "had an error for {}" + said
 
 
 def read(data: Any, path: Path) -> Reply | None:
@@ -51,7 +56,7 @@ def read(data: Any, path: Path) -> Reply | None:
         is_zero = distance is None and (time is not None or condition == "ROUTE_EXISTS")
         metres.append((i, j, (0 if is_zero else distance) if is_found else None))
         for doubt, applies in (
-            (_FAILED, has_failed),
+            (_failure(element), has_failed),
             (_FELL_BACK, look_up(element, "fallbackInfo")),
         ):
             reply.doubts.setdefault(doubt, []).extend([(i, j)] if applies else [])

@@ -1,14 +1,17 @@
 """Fit a reply to the scenario's places, and pass on what the router admits."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ....core.arrays import Floats
 from ....core.errors import InputError, listing, quoted
 from ...geography import great_circle_km
 from ...quantities import convert, parse_number
-from ...validation import look_up
+from ...validation import UnitSource, look_up
 from ..request import TravelRequest
 from .reply import Matrix, Point, Reply
 
@@ -51,44 +54,66 @@ def _first_facility(rows: Matrix, router: str, path: Path, request: TravelReques
     return 0
 
 
+def _position(record: Any) -> list[float] | None:
+    try:
+        return [parse_number(look_up(record, key)) for key in ("latitude", "longitude")]
+    except ValueError:
+        return None
+
+
 def _kilometres_moved(
-    request: TravelRequest, places: range, points: list[Point | None], first: int, path: Path
+    request: TravelRequest, places: range, points: list[Point | None], path: Path
 ) -> dict[str, float]:
-    """By name. Raises InputError if the points seem to be in another order."""
-    known = [(k, point) for k, point in enumerate(points) if point]
-    theirs, moved = np.reshape([point[:2] for _, point in known], (-1, 2)), {}
-    for number, place in enumerate(places, first):
-        record, point = request.records[place], points[number] if number < len(points) else None
-        if point is None:
-            continue
-        name, stated = str(look_up(record, "name")), (point.moved or 0) / 1000
-        try:
-            own = [[parse_number(look_up(record, key)) for key in ("latitude", "longitude")]]
-        except ValueError:
-            moved[name] = stated
-            continue
+    """By name. Raises InputError if the points fit the places far better in another order."""
+    everyone = range(len(request.records))
+    owners = everyone if len(points) == len(everyone) else places
+    records = [request.records[owner] for owner in owners][: len(points)]
+    names = [str(look_up(record, "name")) for record in records]
+    stated = np.array([((point and point.moved) or 0) / 1000 for point in points[: len(records)]])
+    moved = stated.copy()
+    known = [
+        (k, own, point[:2])
+        for k, (record, point) in enumerate(zip(records, points, strict=False))
+        if point and (own := _position(record))
+    ]
+    if known:
+        numbers, ours, theirs = map(np.array, zip(*known, strict=True))
         with np.errstate(all="ignore"):
-            km, apart = (
-                great_circle_km(np.array(own), p)[0] for p in (theirs, np.array([point[:2]]))
-            )
-        if apart[0] > 0.2 + stated + 3 * km.min():
+            km = np.nan_to_num(great_circle_km(ours, theirs), nan=_OFF_THE_MAP_KM)
+        moved[numbers] = np.maximum(stated[numbers], km.diagonal())
+        if swap := _out_of_order(km, stated[numbers]):
+            own, other = numbers[list(swap)]
             raise InputError(
-                f"its point {number + 1} is {apart[0]:.1f} km from {quoted(name)}, and point "
-                f"{known[km.argmin()][0] + 1} is much nearer.",
+                f"its point {own + 1} is {km[swap[0], swap[0]]:.1f} km from {quoted(names[own])}, "
+                f"and point {other + 1} is much nearer.",
                 key=str(path),
                 advice="List the places in the order of the request.",
             )
-        moved[name] = max(stated, float(apart[0]))
-    return moved
+    return {names[k]: float(moved[k]) for k in range(len(names)) if owners[k] in places}
 
 
-def _note_moves(reply: Reply, router: str, first: int, path: Path, request: TravelRequest) -> None:
+def _out_of_order(km: Floats, stated: Floats) -> tuple[int, int] | None:
+    """A place and the point that should be its own, if another order fits far better in all.
+
+    Routers move each point to a road, which may take it farther than a neighbour's point is.
+    """
+    if not (km.diagonal() > 0.2 + stated + 3 * km.min(axis=1)).any():
+        return None
+    from scipy.optimize import linear_sum_assignment
+
+    best = linear_sum_assignment(km)[1]
+    changed = np.flatnonzero(best != np.arange(len(km)))
+    gains = km[changed, changed] - stated[changed] - 3 * km[changed, best[changed]]
+    if gains.sum() <= 0.2:
+        return None
+    return int(changed[gains.argmax()]), int(best[changed[gains.argmax()]])
+
+
+def _note_moves(reply: Reply, router: str, path: Path, request: TravelRequest) -> None:
     sites, everyone = len(request.sites), len(request.records)
     moves = [
-        *_kilometres_moved(request, range(sites), reply.sources, 0, path).items(),
-        *_kilometres_moved(
-            request, range(sites, everyone), reply.destinations, first, path
-        ).items(),
+        *_kilometres_moved(request, range(sites), reply.sources, path).items(),
+        *_kilometres_moved(request, range(sites, everyone), reply.destinations, path).items(),
     ]
     if far := [(name, km) for name, km in moves if km > _FAR_KM]:
         is_outside = max(km for _, km in far) > _OFF_THE_MAP_KM
@@ -117,6 +142,9 @@ def matrix_of(reply: Reply, router: str, path: Path, request: TravelRequest) -> 
                 key=str(path),
                 advice="Give 0 or more, or null for no route.",
             )
+        with suppress(TypeError, LookupError):  # Valhalla may give a pair with no route 0 km.
+            if number == 0 and reply.seconds and reply.seconds[i][j] is None:
+                return math.inf
         return convert(number, unit, request.unit)
 
     matrix = [[amount(i, first + j) for j in facilities] for i in sites]
@@ -127,7 +155,8 @@ def matrix_of(reply: Reply, router: str, path: Path, request: TravelRequest) -> 
             advice="Check that it covers the region, and that longitude and latitude are not "
             "swapped.",
         )
-    _note_moves(reply, router, first, path, request)
+    _note_moves(reply, router, path, request)
+    request.unit_sources.append(UnitSource(str(path), unit, f"what {router} writes"))
     gaps = [(i, first + j) for i in sites for j in facilities if matrix[i][j] == math.inf]
     for doubt, cells in (reply.doubts | {"gave no route for {}": gaps}).items():
         if routes := [(i, j - first) for i, j in cells if i in sites and j - first in facilities]:

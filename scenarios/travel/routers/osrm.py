@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from ....core.errors import InputError, quoted
 from ...validation import look_up
 from .reply import Reply, waypoints
 
@@ -13,10 +12,6 @@ _GUESSED = "found no road for {}, and guessed from the straight line"
 
 def read(data: Any, path: Path) -> Reply | None:
     """The reply, if the data is one."""
-    if (code := look_up(data, "code")) is not None and str(code).strip().casefold() != "ok":
-        raise InputError(
-            f"OSRM answered {quoted(code)}, not Ok.", key=str(path), advice="Repeat the request."
-        )
     seconds, metres = look_up(data, "durations"), look_up(data, "distances")
     if seconds is None and metres is None:
         return None

@@ -49,16 +49,19 @@ def waypoints(items: Any, moved: str) -> list[Point | None]:
 
 
 def by_index(cells: Iterable[tuple[Any, Any, Any]]) -> Matrix:
-    """A matrix from (row, column, value) in any order. A cell left out is no route."""
+    """A matrix from (row, column, value) in any order.
+
+    Raises ValueError if a cell is left out. Routers list even the pairs that have no route, so such
+    a reply was cut off.
+    """
     placed = [(int(parse_number(i)), int(parse_number(j)), value) for i, j, value in cells]
     rows, columns = (1 + max(cell[side] for cell in placed) for side in (0, 1))
     if rows * columns > 4 * MOST_ROUTES:
         raise LimitError(
             f"A reply may have up to {4 * MOST_ROUTES:,} pairs.", advice="Ask for fewer."
         )
-    if min(min(cell[:2]) for cell in placed) < 0 or len({cell[:2] for cell in placed}) < len(
-        placed
-    ):
+    pairs = {cell[:2] for cell in placed}
+    if min(map(min, pairs)) < 0 or not len(pairs) == len(placed) == rows * columns:
         raise ValueError
     matrix: Matrix = [[None] * columns for _ in range(rows)]
     for i, j, value in placed:

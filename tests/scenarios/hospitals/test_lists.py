@@ -18,7 +18,7 @@ LISTS = {
         json.dumps({"results": [
             {"facility_name": "Alder", "hospital_type": "Acute Care Hospitals", "lat": "41.01", "lon": "-87.01"},
             {"facility_name": "Birch", "hospital_type": "Rural Emergency Hospital", "lat": "41.02", "lon": "-87.02"},
-            {"facility_name": "Cedar", "hospital_type": "Acute Care - Veterans Administration", "lat": "41", "lon": "-87"},
+            {"facility_name": "Cedar", "hospital_type": "Psychiatric", "lat": "41", "lon": "-87"},
         ]}), ["--beds", 2], [2, 2],
     ),
     "HHS, several weeks": (
@@ -149,3 +149,28 @@ def test_trauma_levels_in_words(text, level):
 )  # fmt: skip
 def test_childrens_hospitals_by_name(name, is_childrens):
     assert is_for_children(name) == is_childrens
+
+
+TWO = "Alder,300,41.01,-87.01,{0}\nBirch,200,41.02,-87.02,{0}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("name,beds,lat,lon,type\n" + TWO.format("Hospital") + "ALDER,250,41.0101,-87.0101,Hospital\n", []),
+        ("name,beds,lat,lon,ODHF Facility Type\n" + TWO.format("Hospitals") + "Elm,90,41,-87,Care home\n", []),
+        ("name,beds,lat,lon,type\n" + TWO.format("Military") + "Elm,90,41,-87,Acute Trust\n", []),
+        ("name,beds,lat,lon,x\n" + TWO.format("") + "Elm NHS Trust,900,41,-87\nAsh Care Home,90,41,-87\n", []),
+        ("name,beds,lat,lon\nAlder,300 to 499,41.01,-87.01\nBirch,>200,41.02,-87.02\n", []),
+        (TWO.format("Hospital"), [f"--column={k}" for k in ("name=1", "total_beds=2", "latitude=3", "longitude=4")]),
+    ],
+    ids=["repeat", "care home", "trust", "by name", "bands", "no header"],
+)  # fmt: skip
+def test_each_hospital_is_kept_once_and_nothing_else_is(text, flags, new):
+    assert new(text, *flags).err == ""
+    scenario = casevac.load("s.toml")
+    assert (scenario.facility_names, scenario.beds.tolist()) == (("Alder", "Birch"), [3, 2])
+
+
+def test_a_list_with_no_header_is_told_so(new):
+    assert "no header row" in new(TWO.format("Hospital")).err

@@ -68,6 +68,8 @@ REPLIES = {
     "Google, imperial text": (
         elements(lambda m: {"distance": {"text": "1 mi", "value": 1000 * m}} if m else {}), SPEED
     ),
+    "GraphHopper": ({"times": SECONDS, "info": {"took": 1}}, {}),
+    "GraphHopper, a job's distances": ({"status": "finished", "solution": {"distances": scaled(1000)}}, SPEED),
     "Google, XML": (xml(), {}),
     "Routes, zeros left out": (routes(lambda m: {"duration": f"{60 * m}s"}), {}),
     "Routes, distances": (routes(lambda m: {"distanceMeters": 1000 * m}), SPEED),
@@ -113,6 +115,18 @@ def test_what_a_router_admits_is_passed_on(reply, words, tmp_path):
         ({"rows": [{"elements": 3}]}, "part of it is missing"),
         ({"sources_to_targets": valhalla() * 2}, "part of it is missing"),
         ([{"duration": "9s"}, {"originIndex": 1, "duration": "soon"}], "element 2 has"),
+        (routes(lambda m: {"duration": "9s"})[:-1], "cut off"),
+        ([*routes(lambda m: {"duration": "9s"}), {"error": {"message": "Deadline"}}], "Deadline"),
+        (
+            {"message": "Cannot find point 2", "hints": [{"details": "PointNotFound"}]},
+            "find point 2",
+        ),
+        ({"status": "processing"}, "not finished"),
+        ({"code": "NoSegment", "message": "Could not find a segment"}, r'segment" \(NoSegment'),
+        (
+            {"status": "REQUEST_DENIED", "error_message": "Billing is off", "rows": []},
+            "Billing is off",
+        ),
         ({"weather": "fine"}, "Save a reply of OSRM"),
         ('<?xml version="1.0"?><!DOCTYPE a><a/>', "document type"),
     ],
@@ -130,3 +144,33 @@ def test_a_reply_with_a_huge_index_is_refused_at_once(tmp_path):
 def test_a_reply_pasted_with_a_markdown_fence(tmp_path):
     text = '```json\n{"durations": [[60, 120, 180], [240, 300, 360]]}\n```\n'
     assert minutes_from(tmp_path, text)[0] == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_points_moved_to_a_road_are_not_out_of_order(tmp_path):
+    """The site's road is 1.1 km away, and a hospital is much nearer to the site than that."""
+    places = [
+        {"name": n, "latitude": y, "longitude": 8}
+        for n, y in zip("AXY", (49, 49.001, 49.05), strict=True)
+    ]
+
+    def load(*latitudes):
+        points = [{"lat": latitude, "lon": 8} for latitude in latitudes]
+        reply = {
+            "sources_to_targets": {"durations": [[0, 360, 720]] * 3},
+            "sources": points,
+            "targets": points,
+        }
+        (tmp_path / "reply.json").write_text(json.dumps(reply))
+        return casevac.Scenario(
+            time_unit="minutes",
+            half_life=60,
+            flexible_ambulances=1,
+            locations=places[:1],
+            facilities=[place | {"beds": 1, "treatment_time": 60} for place in places[1:]],
+            travel={"file": tmp_path / "reply.json"},
+        )
+
+    moved = load(48.99, 49.001, 49.05)
+    assert (moved.travel.times, '"A" (1.1 km)' in moved.warnings[1]) == (((6, 12),), True)
+    with pytest.raises(casevac.InputError, match="order of the request"):
+        load(48.99, 49.05, 49.001)

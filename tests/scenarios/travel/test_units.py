@@ -84,3 +84,79 @@ def test_a_column_of_figures_is_not_one_of_units(heading, tmp_path):
 def test_a_stray_figure_among_units_is_refused(tmp_path):
     with pytest.raises(casevac.InputError, match=r'row 3.*"7" is not a unit'):
         minutes_from(tmp_path, "from,to,time,unit\nA,X,6,min\nA,Y,12,7\n", "A", "XY")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Pavilion H", "210 Quarry Rd S", "Eight Mile", "Block (M)", "Site(s)", "Times Square S"],
+)
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "Site,{},X,Y\nA,1,0.1,0.2\n",
+        "{},X,Y\nA,0.1,0.2\n",
+        "{}\nSite,X,Y\nA,0.1,0.2\n",
+        "Travel times from {}\nSite,X,Y\nA,0.1,0.2\n",
+        "Hospital,{}\nX,0.1\nY,0.2\n",
+    ],
+)
+def test_what_may_be_a_places_name_gives_no_unit(name, layout, tmp_path):
+    assert minutes_from(tmp_path, layout.format(name), "A", "XY")[0] == [[6, 12]]
+
+
+def test_a_places_own_name_gives_no_unit_however_it_is_spelt(tmp_path):
+    text = "Site,Quarry.Rd.S,Elm_min\nA,0.1,0.2\n"
+    assert minutes_from(tmp_path, text, "A", ["Quarry Rd S", "Elm Min"]) == ([[6, 12]], "")
+
+
+def test_a_doubtful_unit_names_the_key_that_settles_it(tmp_path):
+    text = "Ambulance S,X\nA,360\n"
+    assert "Give unit under [travel]" in minutes_from(tmp_path, text, "A", "X")[1]
+    assert minutes_from(tmp_path, text, "A", "X", unit="s") == ([[6]], "")
+
+
+@pytest.mark.parametrize(
+    "corner",
+    ["Site (s)", "time s", "Travel [s]", "car_s", "TIME (S)", "from/to (s)", "Pavilion H (sec)"],
+)
+def test_a_short_unit_in_the_corner(corner, tmp_path):
+    assert minutes_from(tmp_path, f"{corner},X,Y\nA,360,720\n", "A", "XY") == ([[6, 12]], "")
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "keys"),
+    [
+        ("Total_Seco", 360, {}),
+        ("drive_minu", 6, {}),
+        ("TIME_SECON", 360, {}),
+        ("Total_Hour", 0.1, {}),
+        ("Total_Mete", 6000, {"speed": "60 km/h"}),
+        ("distance_k", 6, {"speed": "1000 m/min"}),
+    ],
+)
+def test_a_heading_that_a_shapefile_cut_short(heading, value, keys, tmp_path):
+    text = f"Origin,Destinatio,{heading}\nA,X,{value}\n"
+    assert minutes_from(tmp_path, text, "A", "X", **keys)[0] == [[6]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",minutes\n0,6\n1,12\n2,3\n",
+        "Index;Minutes;km\n1;6;4\n2;12;9\n3;3;2\n",
+        ",0\n0,0.1\n1,0.2\n2,0.05\n",
+        ",minutes\n2,3\n0,6\n1,12\n",
+        "From the depot\nminutes\n6\n12\n3\n",
+    ],
+)
+def test_one_sites_trips_with_no_names(text, tmp_path):
+    minutes, warnings = minutes_from(tmp_path, text, "A", "XYZ")
+    assert (minutes, "scenario's order" in warnings) == ([[6, 12, 3]], True)
+
+
+def test_header_row_settles_which_row_is_the_header(tmp_path):
+    text = "min,2,1\nmin,1,2\nA,6,12\n"
+    for row, minutes in ((1, [12, 6]), (2, [6, 12])):
+        assert minutes_from(tmp_path, text, "A", "12", header_row=row)[0] == [minutes]
+    with pytest.raises(casevac.InputError, match="header_row is 3"):
+        minutes_from(tmp_path, text, "A", "12", header_row=3)
