@@ -14,6 +14,7 @@ from pyomo.opt import SolverFactory as _SolverFactory
 if TYPE_CHECKING:
     from .analysis.advise import Advice, advise
     from .analysis.cards import Cards, cards
+    from .analysis.check import ScenarioCheck, check
     from .analysis.compare import Comparison, RandomComparison, compare, compare_random
     from .analysis.export import export
     from .analysis.schedule.result import Schedule
@@ -60,6 +61,7 @@ __all__ = [
     "Plan",
     "RandomComparison",
     "Scenario",
+    "ScenarioCheck",
     "Schedule",
     "Sensitivity",
     "Simulation",
@@ -72,6 +74,7 @@ __all__ = [
     "ValueFunction",
     "advise",
     "cards",
+    "check",
     "compare",
     "compare_random",
     "examples",
@@ -98,6 +101,7 @@ _HOMES = {
     for module, names in {
         "analysis.advise": "Advice advise",
         "analysis.cards": "Cards cards",
+        "analysis.check": "ScenarioCheck check",
         "analysis.compare": "Comparison RandomComparison compare compare_random",
         "analysis.export": "export",
         "analysis.schedule.schedule": "schedule",

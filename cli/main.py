@@ -15,6 +15,7 @@ from ..core.errors import CasevacError, SolverError
 from ..core.vocabulary import speaking
 from . import (
     advise,
+    check,
     compare,
     course,
     examples,
@@ -39,7 +40,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _ANALYSES = solve, compare, simulate, schedule, advise, sweep, sensitivity
-for _module in (*_ANALYSES, report, export, new, examples, course, grade, study):
+for _module in (*_ANALYSES, report, export, new, check, examples, course, grade, study):
     app.command(_module.__name__.rpartition(".")[2])(_module.run)
 
 

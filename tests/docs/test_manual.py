@@ -9,10 +9,11 @@ import pytest
 
 import casevac
 from casevac.analysis.coverage import BOUND, EXACT, PLANS, SIMULATION
-from casevac.scenarios.files.assembling import TABLE_KEYS
+from casevac.scenarios.files.assembling import TABLE_KEYS, TOP_KEYS
 from casevac.scenarios.schema import RECORDS, Document, Travel
 from casevac.scenarios.sections import spelt
 from casevac.scenarios.survival import Curve
+from casevac.scenarios.uncertainty import Uncertainty
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -60,11 +61,11 @@ def test_links_lead_somewhere(page):
 def test_every_key_and_public_name_is_documented():
     keys = [
         spelt(key)
-        for record in (Document, *RECORDS.values(), Travel, Curve)
+        for record in (Document, *RECORDS.values(), Travel, Curve, Uncertainty)
         for key in record.model_fields
     ]
     for page, names in (
-        ("scenario-format.md", [*keys, *TABLE_KEYS]),
+        ("scenario-format.md", [*keys, *TOP_KEYS, *TABLE_KEYS]),
         ("python.md", casevac.__all__),
     ):
         text = (ROOT / "docs" / page).read_text("utf-8")

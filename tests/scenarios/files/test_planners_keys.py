@@ -44,10 +44,12 @@ def test_every_key_is_saved_and_read_back(file):
 
 def test_the_keys_in_tables():
     tables = incident(
-        classes="name,survival,treatment time,like,needs\nred,moderate,90\nyellow,moderate,50\ngreen,99%,20\n"
+        classes="name,survival,treatment time,like,needs\nred,moderate,90\n"
+        "yellow,moderate,50\ngreen,99%,20\n"
         "burnt,,,red,burn care\n",
         facilities="Hospital,Beds,Limit red,Limit yellow,Offers,Only,Handover (h),Chance closed\n"
-        'St. Mary,,4,8,"burn care; ear, nose",,10 min,\nMercy,2,,,,burn care,,10%\n',
+        'St. Mary,,4,8,"burn care; ear, nose",,10 min,\n'
+        "Mercy,2,,,,burn care,,10%\n",
         timeline="time,facility,limit red,limit yellow\n60,St. Mary,7,15\n",
     )
     assert tables == incident(facilities=FACILITIES, timeline=TIMELINE)
