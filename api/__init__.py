@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .models.splitting import Plan
     from .models.static import static_model
     from .policies.custom import State
+    from .policies.improvement import Improvement, improve
     from .reports.figures import plot
     from .reports.page.report import report
     from .scenarios.files.reading import examples, load
@@ -53,6 +54,7 @@ __all__ = [
     "Cards",
     "CasevacError",
     "Comparison",
+    "Improvement",
     "InfeasibleError",
     "InputError",
     "LimitError",
@@ -80,6 +82,7 @@ __all__ = [
     "examples",
     "export",
     "fluid_model",
+    "improve",
     "load",
     "plot",
     "report",
@@ -120,6 +123,7 @@ _HOMES = {
         "models.splitting": "Plan",
         "models.static": "static_model",
         "policies.custom": "State",
+        "policies.improvement": "Improvement improve",
         "reports.page.report": "report",
         "scenarios.files.reading": "examples load",
         "scenarios.files.writing": "save",

@@ -8,6 +8,7 @@ from ..core.errors import InputError, choose, quoted
 from ..models.splitting import Plan
 from ..scenarios.schedules import Listed
 from .custom import Custom, PriorityFunction
+from .improvement import Improvement, improved_policy
 from .plans import Plans
 from .policy import INDEXES, MAKERS, Policy
 from .schedule import Scheduled
@@ -20,7 +21,7 @@ for _family in ("static", "plain_rules", "indices", "lookahead.policy", "optimal
 _FIRST = "st-f st-g st-o nearest shortest-wait soonest-bed myopic pih-f pih-g pih-o lookahead"
 NAMES = tuple(dict.fromkeys([*_FIRST.split(), *sorted(MAKERS)]))
 
-Choice = str | PriorityFunction | Plan | Listed
+Choice = str | PriorityFunction | Plan | Improvement | Listed
 Choices = Choice | Iterable[Choice] | Mapping[str, Choice]
 
 _ALIASES = {"bls": "nearest", "bld": "shortest-wait"}
@@ -80,6 +81,8 @@ def _labelled(choices: Choices) -> Iterable[tuple[str, Choice]]:
     for label, item in zip(labels, items, strict=True):
         if isinstance(item, str):
             yield label or canonical(item), canonical(item)
+        elif isinstance(item, Improvement):
+            yield label or item.name, item
         else:
             usual = {Plan: "plan", Listed: "schedule"}
             names = (name for kind, name in usual.items() if isinstance(item, kind))
@@ -93,6 +96,8 @@ def _policy(label: str, choice: Choice, plans: Plans, index: str) -> Policy:
         return built_in(choice, plans, index, label)
     if isinstance(choice, Plan):
         return own_plan(label, choice, scenario)
+    if isinstance(choice, Improvement):
+        return improved_policy(label, choice, scenario, index)
     if isinstance(choice, Listed):
         return Scheduled.read(label, scenario, choice)
     if not callable(choice):

@@ -85,7 +85,8 @@ def backend() -> str:
         if find_spec(package):
             return package
     raise SolverError(
-        f"IPOPT is missing: {' or '.join(wanted)} is not installed. Run `pip install casadi`."
+        f"IPOPT is missing, because {' or '.join(wanted)} is not installed.",
+        advice="Install it, or unset CASEVAC_IPOPT." if named else "Run `pip install casadi`.",
     )
 
 
