@@ -8,6 +8,7 @@ from typing import Any
 from ...analysis.results.tables import Column, Table, label
 from ...core.arrays import Bools
 from ...core.errors import listing
+from ...scenarios.moments import clock_text
 from ...scenarios.scenario import Scenario
 from ...scenarios.schema import RECORDS
 from ...scenarios.survival import SOURCE
@@ -16,6 +17,7 @@ from ...scenarios.uncertainty import EXACT
 _ALIKE = "All casualties are alike. An ambulance carries one, and beds go in order of arrival."
 _UNLISTED = ("latitude", "longitude", "x", "y", "treatment_distribution", "treatment_cv")
 _ADMISSION_KEYS = ("accepts", "offers", "only", "limit", "handover_time", "chance_closed")
+_MOMENTS = ("time", "until", "available_at")
 _MEANINGS = {
     "like": "A class that is like another is as urgent as that class and shares its queue for "
     "beds. It takes from that class whatever is left blank.",
@@ -89,7 +91,7 @@ def _meanings(keys: Iterable[str]) -> str:
     return " ".join(_MEANINGS[key] for key in keys if key in _MEANINGS)
 
 
-def _section_table(section: str, records: list[dict[str, Any]]) -> Table:
+def _section_table(s: Scenario, section: str, records: list[dict[str, Any]]) -> Table:
     """A section of the scenario's file, with a column for each key that is used."""
     # Elsewhere 0 is a default, but in the timeline it is a time, or a facility that closes.
     unset: tuple[object, ...] = (None,) if section == "timeline" else (None, 0, "", [], {})
@@ -97,7 +99,13 @@ def _section_table(section: str, records: list[dict[str, Any]]) -> Table:
     used = (key for row in records for key, value in row.items() if value not in unset)
     keys = [key for key in dict.fromkeys(used) if key not in hidden]
     columns = [label(key, key.replace("_", " ").capitalize()) for key in keys]
-    rows = [[_text(row.get(key)) for key in keys] for row in records]
+
+    def cell(key: str, value: Any) -> str | None:
+        if s.start and key in _MOMENTS and value is not None:
+            return f"{_text(value)} ({clock_text(value, s.time_unit, s.start)})"
+        return _text(value)
+
+    rows = [[cell(key, row.get(key)) for key in keys] for row in records]
     note = _meanings(key for key in keys if key != "limit")
     note += "A new limit is the total from that time on." if "limit" in keys else ""
     return Table(f"given {section}", section.capitalize(), columns, rows, note)
@@ -111,7 +119,7 @@ def _incident(scenario: Scenario) -> list[str | Table]:
     # The file may leave the beds to be worked out from a limit or from the total beds.
     for facility, beds in zip(data["facilities"], scenario.incident.beds.tolist(), strict=True):
         facility["beds"] = beds
-    parts += [_section_table(section, data[section]) for section in filter(data.get, RECORDS)]
+    parts += [_section_table(scenario, key, data[key]) for key in filter(data.get, RECORDS)]
     if any(isinstance(triage.survival, str) for triage in scenario.classes):
         parts.append(f"The named curves are those of {SOURCE}, as quoted by another source.")
     return parts
@@ -170,6 +178,7 @@ def assumptions(scenario: Scenario) -> list[str | Table]:
     return [
         _worth(s),
         _trips(s),
+        *([f"Time 0 is {s.start}. Other times are counted from then."] if s.start else []),
         *_uncertainty(s),
         *(_incident(s) if s.is_pooled else [_ALIKE]),
         *_admissions(s),

@@ -60,6 +60,14 @@ function timeText(time) {
   return whole < 60 ? `${whole} min` : `${Math.floor(whole / 60)} h ${String(whole % 60).padStart(2, "0")} min`;
 }
 
+// The time of day, if the scenario says when the incident began.
+function timeOfDay(time) {
+  if (data.startMinutes === null) return [];
+  const minutes = Math.floor(data.startMinutes + time * data.minutesInUnit + EPSILON);
+  const text = [Math.floor(minutes / 60) % 24, minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  return [make("small", {}, minutes < 24 * 60 ? text : `${text}, day ${Math.floor(minutes / (24 * 60)) + 1}`)];
+}
+
 function drawKey() {
   const bar = (kind) => icon(make("rect", { x: -10, y: -3, width: 20, height: 6, class: kind }));
   const flying = data.kinds.filter((kind) => kind.flies).map((kind) => kind.name);
@@ -317,7 +325,7 @@ function show(time, isTyped = false) {
   now = Math.min(Math.max(time, 0), data.end);
   slider.value = now;
   slider.setAttribute("aria-valuetext", timeText(now));
-  clock.textContent = timeText(now);
+  clock.replaceChildren(timeText(now), ...timeOfDay(now));
   const minutes = now * data.minutesInUnit;
   if (!isTyped) minuteField.value = frame === null || data.buttonMinutes < 1 ? +minutes.toPrecision(5) : Math.floor(minutes);
   for (const panel of panels) panel.show(now);

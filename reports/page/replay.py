@@ -51,6 +51,10 @@ def _button_step(minutes: float) -> float:
     return 1 if 30 <= minutes <= 48 * 60 else round_step(minutes)
 
 
+def _minutes_after_midnight(clock: str) -> float:
+    return sum(int(part) * 60 ** (1 - place) for place, part in enumerate(clock.split(":")))
+
+
 def replay(simulation: Simulation, names: list[str]) -> Replay:
     """The first run of each policy, on the same random numbers."""
     s, (points, height, kind_of_map) = simulation.scenario, _layout(simulation.scenario)
@@ -59,6 +63,7 @@ def replay(simulation: Simulation, names: list[str]) -> Replay:
     run_data, minutes = replay_of(simulation, names), convert(1, s.time_unit, "minutes")
     data: dict[str, Any] = run_data | {
         "minutesInUnit": minutes,
+        "startMinutes": None if s.start is None else _minutes_after_midnight(s.start),
         "buttonMinutes": _button_step(run_data["end"] * minutes),
         "descriptions": {n: describe(simulation._policies[n]) for n in names},
         "valueName": "Survivors" if incident.counts_survivors else "Value",

@@ -56,3 +56,9 @@ def test_a_scenario_without_classes_shows_its_terms_too():
     table = tables_of(lone_route(facilities=[ward]))["What each facility takes"]
     assert table.records() == [{"facility": "Ward", "limit": "0", "handover_time": "2"}]
     assert "What each facility takes" not in tables_of(lone_route())
+
+
+def test_with_a_start_the_timeline_gives_the_time_of_day_too():
+    scenario = casevac.Scenario(**STADIUM.to_dict(), start="23:10")
+    times = [row["time"] for row in tables_of(scenario)["Timeline"].records()]
+    assert times == ["40 (23:50)", "60 (00:10 next day)"]

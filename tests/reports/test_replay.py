@@ -141,6 +141,16 @@ def test_vehicles_that_travel_together_can_be_counted(browser, tmp_path):
             assert a["x"] + a["width"] <= b["x"] + 1
 
 
+def test_the_clock_gives_the_time_of_day_too(browser, tmp_path):
+    s = lone_route(time_unit="hours", start="11:20 PM", casualties=3, distribution="fixed")
+    simulation = casevac.simulate(s, policies="nearest", replications=2)
+    write_page(tmp_path / "page.html", "", [Chapter("", [replay(simulation, ["nearest"])])])
+    page = opened(browser, tmp_path / "page.html", 390)
+    for minute, shown in (("39", "39 min\n23:59"), ("65", "1 h 05 min\n00:25, day 2")):
+        page.fill("#minute", minute)
+        assert page.inner_text("#clock") == shown
+
+
 def test_no_mark_hides_another_when_many_routes_leave_one_place(browser, tmp_path):
     simulation = casevac.simulate("rail-crash", policies="soonest-bed", replications=2)
     write_page(tmp_path / "page.html", "", [Chapter("", [replay(simulation, ["soonest-bed"])])])
