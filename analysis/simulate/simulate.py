@@ -28,6 +28,7 @@ from ...simulation.sizes import check_alike, work_of
 from ...simulation.totals import Replications
 from ...solvers.bound import upper_bound
 from ..coverage import BOUND
+from .optimal import ready_to_simulate
 from .result import Simulation
 
 REPLICATIONS = 1000
@@ -68,7 +69,8 @@ def simulate_policies(
     """Fit policies to the forecast in `plans`, and run them and `nearest` in it, or in `day`."""
     scenario = day or plans.scenario
     key, tuning_key = stream_key(seed, EVALUATION), stream_key(seed, TUNING)
-    for policy in policies[:1] + [policy for policy in policies if policy.is_optimal]:
+    policies = [ready_to_simulate(policy) for policy in policies]
+    for policy in policies[:1]:
         Simulator(scenario, policy, conditions)  # Meets the limits before any long work.
     limit, remarks = bound_if_it_holds(scenario) if bound else (None, ())
     if plans.scenario is not scenario:
@@ -151,7 +153,7 @@ def simulate(
         The incident: a scenario, a scenario file, or the name of a bundled example.
     policies : str, list or mapping, optional
         Names, priority functions, plans or schedules, or a mapping from labels to those. The
-        default is every built-in policy.
+        default is every built-in policy but "optimal", which needs a small incident.
     replications : int, optional
         The runs of each policy. The default is 1,000, or fewer for a very large incident.
     seed : int, default 0

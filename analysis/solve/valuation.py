@@ -5,6 +5,7 @@ from typing import Any
 
 from ...core import progress
 from ...core.errors import LimitError, SolverError, choose, whole
+from ...core.vocabulary import argument
 from ...mdp.finite.evaluate import check_finite, evaluate_finite
 from ...mdp.outcome import Evaluation
 from ...mdp.repeatability import recorded, warn_of_randomness
@@ -154,10 +155,12 @@ def value_policies(
 def _simulated(
     policies: list[Policy], plans: Plans, notes: list[str], were_named: bool, is_automatic: bool
 ) -> Valuation:
-    skipped = [policy.name for policy in policies if policy.is_optimal]
-    policies = [policy for policy in policies if not policy.is_optimal]
+    optimal = {policy.name: policy for policy in policies if policy.is_optimal}
+    skipped = [] if were_named and not is_automatic else list(optimal)
+    policies = [policy for policy in policies if policy.name not in skipped]
     if skipped and were_named:
-        notes = [*notes, f"Skipped {', '.join(skipped)}, which only the exact models give."]
+        asking = argument("evaluate", "simulate")
+        notes = [*notes, f"Skipped {', '.join(skipped)}, which is simulated only with {asking}."]
     if not policies:
         return Valuation("none", notes=notes, skipped=skipped)
     s = plans.scenario
@@ -166,6 +169,7 @@ def _simulated(
     simulation = simulate_policies(policies, plans, default_replications(s), 0)
     names = [policy.name for policy in policies]
     notes, ran = [*notes, *simulation.notes], simulation._policies
+    ran = {name: optimal.get(name, policy) for name, policy in ran.items()}
     return Valuation("simulate", names, None, simulation, notes, skipped, policies=ran)
 
 

@@ -93,7 +93,7 @@ def test_an_example_prints_as_a_file_that_loads(command):
         ("solve by-hand --queue-limit -1", "0 or more"),
         ("solve boston --evaluate finite", "casevac simulate"),
         ("compare", "--random"),
-        ("simulate by-hand --policies optimal", "--bound"),
+        ("simulate rail-crash --policies optimal", "--bound"),
         ("simulate by-hand --replications 1", "2 or more"),
         ("simulate by-hand --update-rate nan", "update_rate"),
         ("simulate by-hand --log nowhere/log.csv", "no folder"),
