@@ -29,7 +29,7 @@ class _Size(NamedTuple):
 _SIZES = (
     _Size("large", 15, 9.2, 80, 6.4),
     _Size("medium", 20, 6.7, 100, 5),
-    _Size("small", 18, 5.1, 32, 2.7, is_heading_beside=True),
+    _Size("small", 18, 5.5, 32, 2.7, is_heading_beside=True),
 )
 
 
