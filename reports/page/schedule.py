@@ -10,7 +10,7 @@ from ...core.output import PathLike, write_text
 from ...scenarios.scenario import Scenario
 from .paper import printed_page
 from .sheet_rows import NumberedRow, Rows
-from .sheets import ClassSection, sheets_of
+from .sheets import ClassSection, Sheets, sheets_of
 
 _MOST_BOXES = 5000  # A row of more gets a space for a tally.
 _LONGEST_PIECE = 150  # A longer row is printed in pieces, so that each piece fits on a page.
@@ -74,6 +74,13 @@ def _laps(section: ClassSection, round: Sequence[NumberedRow]) -> int:
     return min(max(fitting, min(needed, 5), 2), 12)
 
 
+def _decimals(sheets: Sheets) -> int:
+    """Control compares the locations' minutes, so two that differ should not print alike."""
+    parts = (part for sheet in sheets.locations for each in sheet.sections for part in each.parts)
+    nearest = {minutes for part in parts for _, minutes in part.reach.minutes[:3]}
+    return 1 if len({round(minutes, 1) for minutes in nearest}) == len(nearest) else 2
+
+
 def schedule_html(
     scenario: Scenario,
     rows: Rows,
@@ -120,6 +127,7 @@ def schedule_html(
         about=about,
         blocks=_blocks,
         laps=_laps,
+        decimals=_decimals(sheets),
         most_boxes=_MOST_BOXES,
     )
 
@@ -139,5 +147,5 @@ def write_schedule(schedule: Schedule, path: PathLike) -> None:
         for part in schedule._sections()
         if not (isinstance(part, Table) and part.name in ("rows", "round"))
     ]
-    round, warnings = getattr(schedule, "round", ()), getattr(schedule, "warnings", ())
-    write_text(path, schedule_html(schedule.scenario, schedule.rows, round, warnings, about))
+    s = schedule
+    write_text(path, schedule_html(s.scenario, s.rows, s.round, s.warnings, about))
