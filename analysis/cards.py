@@ -14,6 +14,7 @@ from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.incident import FLEXIBLE
 from ..scenarios.ordering import Order, transport_order
 from ..scenarios.scenario import Scenario
+from ..scenarios.variants import with_uncertainty
 from .card_numbers import SOONEST_BED, Card, cards_of, ranks_of
 from .facility_remarks import moment
 from .results.policy_key import description_of, policy_label
@@ -37,13 +38,18 @@ class Cards(Result):
         The incident that the cards are for.
     policy : str
         The policy whose choices they give.
+
+    Examples
+    --------
+    >>> casevac.cards("rail-crash", "soonest-bed").to_frame("worth").index.tolist()
+    ['soonest-bed', 'nearest']
     """
 
     scenario: Scenario
     policy: str
     _cards: list[Card]
-    _order: tuple[int, ...]  # Of the classes, for transport.
-    _index: str
+    _order: tuple[int, ...] = (0,)  # Of the classes, for transport.
+    _index: str = "exact"
     _main_table = "ranks"
 
     @cached_property
@@ -93,6 +99,8 @@ class Cards(Result):
             "a 95% interval. They assume that every count is right and up to date. With no counts, "
             "crews can only follow nearest."
         )
+        if self.policy == SOONEST_BED and s.incident.is_uncertain:
+            note += " Crews are taken to allow for the day's beds and road times."
         if len(s.locations) > 1 and any(k.count and k.home == FLEXIBLE for k in s.incident.kinds):
             note += " They also assume that a dispatcher sends each empty shared vehicle to the "
             note += f"location that {self.policy} would choose."
@@ -196,7 +204,12 @@ def card_policy(scenario: Scenario, wanted: str) -> str:
 
 
 def cards(
-    scenario: ScenarioLike, policy: str = "pih-g", *, index: str = "exact", order: Order = None
+    scenario: ScenarioLike,
+    policy: str = "pih-g",
+    *,
+    index: str = "exact",
+    order: Order = None,
+    uncertainty: str | None = None,
 ) -> Cards:
     """Make cards from which crews with no dispatcher read where to go.
 
@@ -214,6 +227,8 @@ def cards(
         The form of the Myopic and policy improvement heuristic (PIH) index: "exact" or "pooled".
     order : str or list of str, optional
         The classes in the order in which they are moved. The default is the most urgent first.
+    uncertainty : {"wide", "none"}, optional
+        The ranges over which the cards are simulated, in place of the scenario's own.
 
     Returns
     -------
@@ -226,7 +241,7 @@ def cards(
     >>> ranks[(ranks["class"] == "red") & (ranks["rank"] == 1)]["facility"].tolist()
     ['Northridge', 'Henry Mayo']
     """
-    s = load(scenario)
+    s = with_uncertainty(load(scenario), uncertainty)
     chosen = resolve_one(choose("policy", policy, CARD_POLICIES), Plans(s), index)
     positions = transport_order(s, order) or s.incident.by_urgency
     return Cards(s, chosen.name, cards_of(chosen), positions, index)

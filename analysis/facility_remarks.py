@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ..scenarios.incident import BEDS, LIMIT, NO_LIMIT
+from ..scenarios.moments import moment_text
 from ..scenarios.scenario import Scenario
 from .reach import in_minutes
 
@@ -39,8 +40,11 @@ def sharing_limit(scenario: Scenario, triage: int) -> list[int]:
 
 
 def moment(scenario: Scenario, time: float) -> str:
-    """A time since the incident began, as a printed page gives it."""
-    return f"minute {round(in_minutes(scenario, time), 1):g}"
+    """A time since the incident began, with the time of day if the scenario has a start."""
+    minutes = round(in_minutes(scenario, time), 1)
+    if scenario.start:
+        return moment_text(minutes, "minutes", scenario.start)
+    return f"minute {minutes:g}"
 
 
 def openings_and_closings(scenario: Scenario, facility: int) -> str:

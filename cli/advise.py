@@ -3,7 +3,18 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from .common import Index, Json, Order, Source, check_outputs, emit, named_counts, option, working
+from .common import (
+    Index,
+    Json,
+    Order,
+    Source,
+    Uncertainty,
+    check_outputs,
+    emit,
+    named_counts,
+    option,
+    working,
+)
 
 if TYPE_CHECKING:
     from ..scenarios.scenario import Scenario
@@ -28,6 +39,7 @@ def run(
     index: Index = "exact",
     order: Order = None,
     as_json: Json = False,
+    uncertainty: Uncertainty = None,
 ) -> None:
     """Say where each ambulance should go now. The flags override the state in the file.
 
@@ -50,9 +62,9 @@ def run(
         }
         changes |= {"report_age": report_age} if report_age else {}
         state = state.replace(**changes) if changes else state
-        result = advise(state, policy, index=index, order=order)
+        result = advise(state, policy, index=index, order=order, uncertainty=uncertainty)
         if cards:
-            remark = _write_cards(state, result.policy, index, order, cards)
+            remark = _write_cards(result.scenario, result.policy, index, order, cards)
     emit(result, as_json)
     if cards and not as_json:
         print(f"\n{remark}")

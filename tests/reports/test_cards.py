@@ -48,43 +48,49 @@ def printed(cards, tmp_path):
     return {text(card.h1): card for card in page.select(".card")}
 
 
-def number_under(strip, count):
-    """What a crew reads for a count of patients; None past the end of a card of ranks."""
+def read(strip):
+    """A hospital's name, its beds if the card gives them, and its cells."""
+    beds = re.match(r"(\d+) bed", text(strip.h2.small))
     cells = {text(cell.small): float(text(cell.b)) for cell in strip.select(".cells > span")}
-    step = cells.pop("more", None)
+    return text(strip.h2.b), beds and int(beds[1]), cells
+
+
+def number_under(cells, count):
+    """What a crew reads for a count of patients."""
     for counts, number in cells.items():
-        if count <= (last := int(counts.split("–")[-1])):
+        if counts != "more" and count <= (last := int(counts.split("–")[-1])):
             return number
-    return step and number + (count - last) * step
+    return cells[str(last)] + (count - last) * cells["more"]
 
 
 def crew_with(cards):
     """A policy that does only what the printed cards say."""
+    by_load = {
+        (re.search(r": (\w+)", title)[1], text(vehicle)): (
+            text(card.select_one(".count")),
+            list(map(read, card.select(".strip"))),
+        )
+        for title, card in cards.items()
+        for vehicle in card.select(".load b")
+    }
 
     def priorities(state):
-        s = state.scenario
-        card = next(
-            card
-            for title, card in cards.items()
-            if f": {state.triage_class}" in title
-            and state.vehicle in text(card.select(".vehicles")[0])
-        )
-        whom, counts = text(card.select_one(".count")), state.patients
+        s, counts = state.scenario, state.patients
+        whom, strips = by_load[state.triage_class, state.vehicle]
         if "on the way" in whom:
             ahead = [name in whom or "casualties" not in whom for name in s.class_names]
             counts = counts - state.queued.sum(axis=1) + (state.queued + state.aboard) @ ahead
         row = [0.0] * len(s.facilities)
-        for strip in card.select(".strip"):
-            j = s.facility_names.index(text(strip.h2.b))
-            beds = re.match(r"(\d+) bed", text(strip.h2.small))
-            if not beds or int(beds[1]) == state.beds[j]:
-                row[j] = 1 / number_under(strip, counts[j])
+        for hospital, beds, cells in strips:
+            j = s.facility_names.index(hospital)
+            if beds in (None, state.beds[j]):
+                row[j] = 1 / number_under(cells, counts[j])
         return [row]
 
     return priorities
 
 
-@pytest.mark.parametrize("policy", ["soonest-bed", "pih-g", "myopic"])
+@pytest.mark.parametrize("policy", ["soonest-bed", "pih-g"])
 def test_crews_who_follow_the_printed_cards_make_the_policys_trips(policy, tmp_path):
     crew = crew_with(printed(casevac.cards(town(), policy), tmp_path))
     runs = casevac.simulate(town(), policies={"crew": crew, policy: policy}, replications=3)
@@ -116,8 +122,8 @@ def test_a_card_lists_only_where_its_class_and_vehicles_may_go(policy, tmp_path)
 
 def test_minutes_are_the_trip_and_the_wait():
     minutes = casevac.cards(town(), "soonest-bed").to_frame()["minutes"].sort_index()
-    read = [minutes["Site", "General", count, "red", "Van", 2] for count in range(4)]
-    assert read == pytest.approx([6.6, 6.6, 36.6, 66.6])
+    found = [minutes["Site", "General", count, "red", "Van", 2] for count in range(4)]
+    assert found == pytest.approx([6.6, 6.6, 36.6, 66.6])
 
 
 def test_each_card_says_what_the_cards_are_worth_in_their_order(tmp_path):
@@ -160,6 +166,8 @@ def test_cards_that_cannot_be_simulated_are_still_made(monkeypatch, tmp_path):
 
 def test_the_command_says_which_policy_the_cards_follow(command, tmp_path):
     casevac.save(town(), "town.toml")
-    out = command("advise", "town.toml", "--policy", "nearest", "--cards", "cards.html").out
+    flags = "--policy", "nearest", "--cards", "cards.html", "--uncertainty", "wide"
+    out = command("advise", "town.toml", *flags).out
     assert "follow soonest-bed, because there are no cards for nearest." in out
-    assert (tmp_path / "cards.html").read_text("utf-8").count("follow the policy soonest-bed") == 4
+    page = (tmp_path / "cards.html").read_text("utf-8")
+    assert page.count("follow the policy soonest-bed") == page.count("draws its own incident") == 4

@@ -70,6 +70,13 @@ def test_a_class_that_nothing_carries_gets_a_warning():
     assert "No vehicle in this plan can take these" in warnings(sheet.select(".class")[0])[0]
 
 
+def test_moments_are_times_of_day_if_there_is_a_start():
+    timeline = [{"time": "0:15", "facility": "General", "beds": 0}]
+    sheet = sheets(incident(start="23:50", timeline=timeline), [])["Site"]
+    assert "General closes at 00:15" in text(sheet)
+    assert "25 min" in text(sheet)
+
+
 def test_limits_needs_and_handovers_are_shown_in_minutes():
     red = {"name": "red", "survival": 0.5, "treatment_time": 1}
     scenario = incident(
