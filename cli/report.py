@@ -1,6 +1,16 @@
 """casevac report"""
 
-from .common import Evaluate, Json, Output, Policies, Source, check_outputs, print_json, working
+from .common import (
+    Evaluate,
+    Json,
+    Output,
+    Policies,
+    Source,
+    Uncertainty,
+    check_outputs,
+    print_json,
+    working,
+)
 
 
 def run(
@@ -9,13 +19,16 @@ def run(
     policies: Policies = None,
     evaluate: Evaluate = "auto",
     as_json: Json = False,
+    uncertainty: Uncertainty = None,
 ) -> None:
     """Write the results as one HTML page, with a replay of the incident."""
     check_outputs(output)
     from ..reports.page.report import report
 
     with working():
-        solution = report(scenario, output, policies=policies, evaluate=evaluate)
+        solution = report(
+            scenario, output, policies=policies, evaluate=evaluate, uncertainty=uncertainty
+        )
     if as_json:
         print_json({"output": str(output), **solution.to_dict()})
     else:

@@ -24,7 +24,8 @@ from ...core.errors import InputError, LimitError, SolverError
 from ...core.output import PathLike, check_writable
 from ...policies.catalogue import Choices, built_in
 from ...policies.policy import MAKERS
-from ...scenarios.files.reading import ScenarioLike
+from ...scenarios.files.reading import ScenarioLike, load
+from ...scenarios.variants import with_uncertainty
 from ..figures import plot
 from ..figures.fonts import font_advice
 from ..figures.plans import MOST_BARS, coordinates, drawn_routes
@@ -257,6 +258,7 @@ def report(
     *,
     policies: Choices | None = None,
     evaluate: str = "auto",
+    uncertainty: str | None = None,
 ) -> Solution:
     """Solve a scenario, and write the results as one HTML page that needs no network.
 
@@ -274,6 +276,9 @@ def report(
         The policies to evaluate, as for `solve`. The default is all the built-in ones.
     evaluate : {"auto", "unlimited", "finite", "simulate", "none"}, default "auto"
         How the policies are evaluated, as for `solve`.
+    uncertainty : {"wide", "none"}, optional
+        Use the wide ranges of uncertainty, or take the scenario's numbers as exact. By default the
+        scenario's own ranges are used.
 
     Returns
     -------
@@ -287,6 +292,7 @@ def report(
     ['nearest', 'pih-g']
     """
     check_writable(path)
+    scenario = with_uncertainty(load(scenario), uncertainty)
     solution = solve(scenario, policies=policies, evaluate=evaluate)
     page, s, notes = _Page(solution), solution.scenario, warnings_of(solution.scenario)
     bounded = _with_bound(solution._valuation.simulation, notes)

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from itertools import combinations
 
@@ -247,3 +248,10 @@ def test_no_class_takes_the_colour_of_another_triage_tag():
     *tagged, other = (class_style(scenario, k)["color"] for k in range(4))
     assert tagged == [RED, GREEN, RED]
     assert other not in tagged
+
+
+def test_the_report_can_be_made_for_the_wide_uncertainty(command, tmp_path):
+    (tmp_path / "incident.json").write_text(json.dumps(triaged().to_dict()))
+    flags = "--policies", "nearest", "--uncertainty", "wide", "-o", "page.html"
+    assert command("report", "incident.json", *flags).status == 0
+    assert "How far the day may differ" in (tmp_path / "page.html").read_text("utf-8")
