@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import LimitError, choose
+from ..core.errors import LimitError, choose, listing
 from ..policies.catalogue import resolve_one
 from ..policies.plans import Plans
 from ..scenarios.files.reading import ScenarioLike, load
@@ -69,6 +69,16 @@ class Cards(Result):
         return f"These cards follow the policy {name}: “{description_of(self.policy, ran)}”"
 
     def _warnings(self) -> list[str]:
+        s = self.scenario
+        stranded = np.argwhere((s.incident.all_casualties > 0) & ~s.incident.served).tolist()
+        groups = listing(
+            f"the {s.class_names[k] + ' ' if s.classes else ''}casualties at {s.location_names[i]}"
+            for i, k in stranded
+        )
+        warning = f"No vehicle can take {groups} to a hospital. Ask for one."
+        return [warning] * bool(stranded) + self._shortfall()
+
+    def _shortfall(self) -> list[str]:
         """That the cards are clearly below `soonest-bed`, in all or for some class."""
         s, figures = self.scenario, self._simulated["policies"]
         if not figures:
