@@ -1,5 +1,6 @@
 """casevac course"""
 
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -48,4 +49,8 @@ def run(
         )
     if (output / ADDED).is_dir():
         notes.append(f"Keep {output / ADDED} to yourself: it holds your solutions.")
+    if not find_spec("jupyterlab"):
+        notes.insert(
+            0, 'JupyterLab is not installed here. `pip install "casevac[course]"` adds it.'
+        )
     print(f"Wrote {output}. Open a notebook with `jupyter lab`.", *notes, sep="\n")

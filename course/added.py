@@ -86,7 +86,8 @@ class AddedExercise:
         if len(objectives) != 1 or nonlinear_part(truth) not in (None, objectives[0]):
             raise self._refusal("the model needs one objective, and linear constraints.")
         names = [variable.name for variable in truth.component_objects(pyo.Var)]
-        return model(truth.clone, dict.fromkeys(names, "what the question says"), {}, "")
+        check = model(truth.clone, dict.fromkeys(names, "what the question says"), {}, "")
+        return replace(check, origin=lambda answer: None)  # It may well extend casevac's model.
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(cause, key=str(self.path))

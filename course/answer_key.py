@@ -1,5 +1,6 @@
 """The instructor's answer key. It is also the record of who was set which exercises."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from ..scenarios.tables.opening import open_table
 from ..scenarios.tables.sheets import HEADER_ROWS
 
 KEY = "answer-key.csv"
+RESTORE_KEY = "Put back the key as it was written, or move it out of the folder."
 
 
 class KeyRow(NamedTuple):
@@ -27,28 +29,36 @@ class KeyRow(NamedTuple):
         return int(self.exercise[0])
 
 
+def _seed_in(text: str) -> int | None:
+    """A spreadsheet may have saved it with separators, or in scientific notation."""
+    if re.fullmatch(r"\d{1,3}(\D\d{3}){1,2}", text):
+        text = re.sub(r"\D", "", text)
+    try:
+        return round(float(text.replace(",", ".")))
+    except (ValueError, OverflowError):
+        return None
+
+
 def read_key(folder: Path) -> list[KeyRow]:
     """The rows of a class's key, or none if it has no key."""
     if not (folder / KEY).is_file():
         return []
     sheet, found, columns = open_table(folder / KEY, "answer key", []), [], None
-    advice = "Put back the key as it was written, or move it out of the folder."
     for row in sheet.rows:
         headings = [name_key(str(cell)) for cell in row.cells]
         if set(KeyRow._fields) <= set(headings):
             columns = [headings.index(field) for field in KeyRow._fields]
         elif columns and len(row.filled) > 1:
             student, seed, exercise, answer = (str(row[c] or "").strip() for c in columns)
-            digits = "".join(filter(str.isdecimal, seed.removesuffix(".0")))[:30]
-            if not (student and digits and exercise[:1] in set("123456789")):
+            if not (student and (own := _seed_in(seed)) and exercise[:1] in set("123456789")):
                 cause = "it needs a student, a seed and an exercise."
-                raise InputError(cause, key=sheet.place(row), advice=advice)
-            found.append(KeyRow(student, int(digits), exercise.lower(), answer))
+                raise InputError(cause, key=sheet.place(row), advice=RESTORE_KEY)
+            found.append(KeyRow(student, own, exercise.lower(), answer))
         elif not columns and row.number > HEADER_ROWS:
             break
     if not columns:
         cause = f"it lacks the headings {', '.join(KeyRow._fields)}."
-        raise InputError(cause, key=str(folder / KEY), advice=advice)
+        raise InputError(cause, key=str(folder / KEY), advice=RESTORE_KEY)
     return found
 
 

@@ -14,6 +14,15 @@ from .lessons.common import Setup
 class Verdict:
     """What `Lesson.check` found. It counts as true if the answer is right.
 
+    Attributes
+    ----------
+    is_right : bool
+        Whether the answer is right.
+    message : str
+        "Right.", "Not tried yet.", or "Not yet." followed by a hint.
+    remark : str
+        Anything more that the student should know about a right answer.
+
     Examples
     --------
     >>> from casevac.course import Lesson
@@ -23,9 +32,9 @@ class Verdict:
     False
     """
 
-    is_right: bool  #: Whether the answer is right.
-    message: str  #: "Right.", "Not tried yet.", or "Not yet." followed by a hint.
-    remark: str = ""  #: Anything more that the student should know about a right answer.
+    is_right: bool
+    message: str
+    remark: str = ""
 
     def __bool__(self) -> bool:
         return self.is_right

@@ -208,16 +208,26 @@ def _check_form(theirs: Any, ours: Any, variables: Mapping[str, str]) -> None:
                 raise MistakeError(f"Look at the domain of {name}, which {need}.")
     if (count := len(_active(theirs, pyo.Objective))) != 1:
         raise MistakeError(f"Your model needs one active objective, and has {count}.")
+    for part, formula in _formulas(theirs):
+        if any(variable.model() is not theirs for variable in identify_variables(formula)):
+            raise MistakeError(
+                f"{part.name} uses a variable of another model. When you start a new model, build "
+                "every formula again from its own variables."
+            )
+
+
+def _formulas(model: Any) -> list[tuple[Any, Any]]:
+    """Each constraint and objective, with its expression."""
+    constraints = [(c, c.body) for c in _active(model, pyo.Constraint)]
+    return constraints + [(o, o.expr) for o in _active(model, pyo.Objective)]
 
 
 def nonlinear_part(model: Any) -> Any:
     """The first constraint or objective that is not linear, or None."""
-    parts = [(c, c.body) for c in _active(model, pyo.Constraint)]
-    parts += [(objective, objective.expr) for objective in _active(model, pyo.Objective)]
-    curved = (
-        p for p, body in parts if not generate_standard_repn(body, quadratic=False).is_linear()
-    )
-    return next(curved, None)
+    for part, formula in _formulas(model):
+        if not generate_standard_repn(formula, quadratic=False).is_linear():
+            return part
+    return None
 
 
 def _check_loose(theirs: _Formulation, ours: _Formulation, rules: Mapping[str, str]) -> None:
@@ -233,8 +243,8 @@ def _check_loose(theirs: _Formulation, ours: _Formulation, rules: Mapping[str, s
             hint = rules.get(name, f"Your model does not enforce the rule {part.name}.")
             raise MistakeError(hint.format(*(index if isinstance(index, tuple) else [index])))
         if row[:-1].sum() > 0:
-            raise MistakeError(f"Your model lets {name} be above {part.ub:g}.")
-        too_low = f"below {part.lb:g}" if part.lb else "negative"
+            raise MistakeError(f"Your model lets {name} be above {-row[-1]:g}.")
+        too_low = f"below {row[-1]:g}" if row[-1] else "negative"
         raise MistakeError(f"Your model lets {name} be {too_low}. Look at its domain.")
 
 

@@ -41,6 +41,7 @@ class Examiner:
             setup = next(other for other in drawn if other.can_test(seen))
         extras = {name: read_exercise(Path(p)).exercise(setup.data) for name, p in added.items()}
         self.setup = replace(setup, exercises=setup.exercises | extras)
+        self.seeds_used: list[int] = []
 
     def judge(self, name: str, answer: Any) -> Verdict:
         """Judge an answer, and record the verdict."""
@@ -51,6 +52,9 @@ class Examiner:
             verdict, origin = judge(exercise, answer), exercise.origin(answer)
         except Exception as error:
             verdict = Verdict(False, f"Checking it raised {type(error).__name__}: {error}")
+        if self.seeds_used and self.seed not in self.seeds_used:
+            used = f"The notebook ran with the seed {self.seeds_used[0]}"
+            verdict = Verdict(False, f"{used}, and not with this student's own, {self.seed}.")
         self._checked.add(name)
         entry = {
             "exercise": name,
@@ -86,6 +90,8 @@ class _GradedLesson(Lesson):
         return (self.number, self.seed) == (current.number, current.seed)
 
     def _set_up(self) -> Setup:
+        if self.number == current.number:
+            current.seeds_used.append(self.seed)
         return current.setup if self._is_graded else super()._set_up()
 
     def _judge(self, exercise: str, answer: Any) -> Verdict:

@@ -12,7 +12,7 @@ from ...core.errors import InputError, listing, quoted, whole
 from ...core.vocabulary import argument, command
 from ...scenarios.quantities import name_key
 from ..added import ADDED, AddedExercise, added_exercises
-from ..answer_key import KEY, KeyRow, read_key
+from ..answer_key import KEY, RESTORE_KEY, KeyRow, read_key
 from ..handing_out import folder_of, seed_of
 from ..lessons import LATER_EXERCISES
 from ..notebook_files import Notebook, blank_notebooks, read_notebook
@@ -108,8 +108,11 @@ def _students(root: Path, seed: int, key: list[KeyRow], notes: list[str]) -> lis
     paths = (path for path in sorted(root.iterdir()) if path.is_dir() and path.name[0] != ".")
     folders, students = {name_key(path.name): _Folder(path) for path in paths}, []
     listed = {name_key(row.student): row for row in key}.values()
-    if listed and not any(row.seed == seed_of(row.student, seed) for row in listed):
-        raise _wrong_seed(root, seed)
+    if altered := [row for row in key if row.seed != seed_of(row.student, seed)]:
+        if len(altered) == len(key):
+            raise _wrong_seed(root, seed)
+        cause = f"the name or the seed of {quoted(altered[0].student)} has been changed."
+        raise InputError(cause, key=str(root / KEY), advice=RESTORE_KEY)
     for row in listed:
         name = folder_of(row.student)
         folder = folders.pop(name_key(name), None) or _Folder(root / name)

@@ -5,6 +5,7 @@ tries every right and wrong answer below on the first 30.
 """
 
 import contextlib
+import functools
 import io
 import re
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 import nbformat
 
 from casevac.course import Lesson
+from casevac.course import lesson as lesson_module
 from casevac.course.notebook_files import blank_notebooks
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
@@ -26,6 +28,7 @@ SLIPS = [
     ("1b", ", domain=pyo.NonNegativeReals", "", "be negative"),
     ("1b", "hospitals) <= 1", "hospitals) == 1", "own_time"),
     ("1b", "rate * data.reward[j]", "rate", "reward is missing"),
+    ("1c", "received = {", "model = model.clone()\nreceived = {", "variable of another model"),
     ("1b", "rho", "share", "needs a Var named rho"),
     ("1c", "sum(model.theta[:, :])", 'sum(model.theta["Arena", :])', "flexible ambulances"),
     ("1d", "sum(received.values())", "sum(data.capacity.values())", "too large a share"),
@@ -243,7 +246,7 @@ def _try_many_seeds(built, tried):
             f"Lesson {number} built {built} times in {time.process_time() - start:.0f} s",
             flush=True,
         )
-    seeds = set(range(tried))
+    seeds, lesson_module.set_up = set(range(tried)), functools.cache(lesson_module.set_up)
     solved = [(name, "", "") for number in blank_notebooks() for name in solutions(number)[1]]
     for right in solved + VARIANTS:
         if refused := seeds - _accepted(seeds, *right):

@@ -165,3 +165,12 @@ def test_grading_says_what_to_install(command, monkeypatch):
     hand_out(command, ["Ada"])
     monkeypatch.setattr("casevac.course.grading.grade.find_spec", lambda name: None)
     assert "casevac[course]" in command("grade", "term", "--seed", 3).err
+
+
+@pytest.mark.parametrize(("spelling", "status"), [("{:.8E}", 0), ('"{:,}"', 0), ("{:.2E}", 2)])
+def test_a_key_that_a_spreadsheet_has_saved_is_read_or_refused(spelling, status, command):
+    hand_out(command, ["Ada", "Bo"])
+    key, seed = Path("term/answer-key.csv"), seed_of("Ada", 3)
+    key.write_text(key.read_text("utf-8").replace(str(seed), spelling.format(seed)), "utf-8")
+    outcome = command("grade", "term", "--seed", 3)
+    assert (outcome.status, '"Ada" has been changed' in outcome.err) == (status, status == 2)
