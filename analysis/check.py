@@ -268,4 +268,4 @@ def check(scenario: ScenarioLike) -> ScenarioCheck:
     '"Helicopter" can make no trip,'
     """
     s = load(scenario)
-    return ScenarioCheck(s, (*s.warnings, *likely_slips(s)))
+    return ScenarioCheck(s, tuple(dict.fromkeys((*s.warnings, *likely_slips(s)))))

@@ -23,7 +23,9 @@ MATRICES = ("rates", "times", "distances")
 
 def _check_cv(distribution: str, cv: float | None, distribution_key: str, cv_key: str) -> None:
     if distribution == "lognormal" and cv is None:
-        raise FieldError("a lognormal time needs it. Add standard deviation ÷ mean.", cv_key)
+        raise FieldError(
+            "a lognormal time needs it.", cv_key, advice="Add standard deviation ÷ mean."
+        )
     if distribution != "lognormal" and cv not in (None, 0 if distribution == "fixed" else 1):
         raise FieldError(
             f'it needs {distribution_key} = "lognormal". Set that, or remove it.', cv_key
@@ -44,7 +46,9 @@ class Place(Record):
         for pair in (("latitude", "longitude"), ("x", "y")):
             missing = [key for key in pair if getattr(self, key) is None]
             if len(missing) == 1:
-                raise FieldError(f"it is missing. Give both {pair[0]} and {pair[1]}.", *missing)
+                raise FieldError(
+                    "it is missing.", *missing, advice=f"Give both {pair[0]} and {pair[1]}."
+                )
         return self
 
 
@@ -86,7 +90,11 @@ class Facility(Place):
     @model_validator(mode="after")
     def _check_treatment(self) -> Self:
         if self.beds is None and self.total_beds is None and self.limit is None:
-            raise FieldError("it is missing.", "beds", advice="Add how many it can treat at once.")
+            raise FieldError(
+                "it is missing.",
+                "beds",
+                advice="Add how many it can treat at once, or its limit for each class.",
+            )
         self._one_of("service_rate", "treatment_time", required=False)
         if isinstance(self.sent_since_report, int):
             raise FieldError("give it by location, as { Stadium = 2 }.", "sent_since_report")
@@ -117,9 +125,9 @@ class Travel(Record):
             raise FieldError('distances need it. Add speed = "40 km/h" or the like.', "speed")
         self._one_of("rates", "times", "speed")
         if self.distance_unit and not self.speed:
-            raise FieldError("it goes with a speed. Remove it.", "distance_unit")
+            raise FieldError("it goes with a speed.", "distance_unit", advice="Remove it.")
         if self.metric and (not self.speed or self.distances is not None):
-            raise FieldError("it goes with x, y and a speed. Remove it.", "metric")
+            raise FieldError("it goes with x, y and a speed.", "metric", advice="Remove it.")
         _check_cv(self.distribution, self.cv, "distribution", "cv")
         return self
 
@@ -155,7 +163,9 @@ def _has_later_events(document: "Document", _: object) -> bool:
 def known_format(value: Any) -> Any:
     """The format's number, if this version of casevac can read it."""
     if quoted(value).strip('"') not in (str(FORMAT), f"{FORMAT}.0"):
-        raise FieldError(f"this casevac reads format {FORMAT}, not {quoted(value)}. Upgrade it.")
+        raise FieldError(
+            f"this casevac reads format {FORMAT}, not {quoted(value)}.", advice="Upgrade it."
+        )
     return FORMAT
 
 
@@ -234,8 +244,9 @@ class Document(Record):
             f.beds is None and f.limit is None for f in self.facilities
         ):
             raise FieldError(
-                "total_beds needs it. Add it, such as 0.01, or give each facility its beds.",
+                "total_beds needs it.",
                 "free_bed_share",
+                advice="Add it, such as 0.01, or give each facility its beds.",
             )
         self._check_names()
         self._check_references()
@@ -310,7 +321,9 @@ class Document(Record):
         if self.classes:
             for key in ("discount_rate", "half_life", "survival", "counted_at"):
                 if key in self.model_fields_set:
-                    raise FieldError("the classes' survival curves replace it. Remove it.", key)
+                    raise FieldError(
+                        "the classes' survival curves replace it.", key, advice="Remove it."
+                    )
             return
         self._one_of("discount_rate", "half_life")
         for j, facility in enumerate(self.facilities):
@@ -351,7 +364,9 @@ class Document(Record):
         changes = set()
         for k, entry in enumerate(self.timeline or ()):
             if not entry.changes_facility and entry.class_ is None and len(self.classes or ()) > 1:
-                raise FieldError("it is missing. Add their class.", "timeline", k, "class")
+                raise FieldError(
+                    "it is missing.", "timeline", k, "class", advice="Add their class."
+                )
             for key, what in (("beds", "beds"), ("limit", "limits")):
                 if getattr(entry, key) is None:
                     continue
@@ -366,7 +381,11 @@ class Document(Record):
             for position, place in enumerate(getattr(self, group) or ()):
                 if name_key(place.name) in seen:
                     raise FieldError(
-                        "the name is used twice. Give each its own.", group, position, "name"
+                        "the name is used twice.",
+                        group,
+                        position,
+                        "name",
+                        advice="Give each its own.",
                     )
                 seen.add(name_key(place.name))
 
@@ -386,10 +405,11 @@ class Document(Record):
         counted = [site.casualties is not None for site in self.locations]
         if any(counted) and not all(counted) and not self.classes:
             raise FieldError(
-                "it is missing. Give casualties at every location, or at none for no limit.",
+                "it is missing.",
                 "locations",
                 counted.index(False),
                 "casualties",
+                advice="Give casualties at every location, or at none for no limit.",
             )
 
     def _check_routes(self) -> None:
@@ -405,15 +425,19 @@ class Document(Record):
                 continue
             if len(matrix) != rows:
                 raise FieldError(
-                    f"it has {len(matrix)} rows. Give {rows}, one for each location.", "travel", key
+                    f"it has {len(matrix)} rows.",
+                    "travel",
+                    key,
+                    advice=f"Give {rows}, one for each location.",
                 )
             for position, row in enumerate(matrix):
                 if len(row) != columns:
                     raise FieldError(
-                        f"it has {len(row)} values. Give {columns}, one for each facility.",
+                        f"it has {len(row)} values.",
                         "travel",
                         key,
                         position,
+                        advice=f"Give {columns}, one for each facility.",
                     )
 
 

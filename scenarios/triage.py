@@ -26,7 +26,9 @@ def _survival(value: Any, info: ValidationInfo) -> Curve | float | str:
         value = parse_number(value)
     if isinstance(value, str) or (isinstance(value, float) and 0 <= value <= 1):
         return value
-    raise FieldError(f"{quoted(value)} cannot be used. Give a chance from 0 to 1, or a curve.")
+    raise FieldError(
+        f"{quoted(value)} cannot be used.", advice="Give a chance from 0 to 1, or a curve."
+    )
 
 
 class TriageClass(Record):
@@ -105,12 +107,14 @@ class Happening(Record):
         self._one_of("casualties", "walk_ins", "beds", required=False)
         needed, other = ("facility", "location")[:: 1 if self.casualties is None else -1]
         if getattr(self, other) is not None:
-            raise FieldError(f"this kind of entry goes with a {needed}. Give that instead.", other)
+            raise FieldError(
+                f"this kind of entry goes with a {needed}.", other, advice="Give that instead."
+            )
         if getattr(self, needed) is None:
-            raise FieldError(f"it is missing. Add the {needed}'s name.", needed)
+            raise FieldError("it is missing.", needed, advice=f"Add the {needed}'s name.")
         for key in ("until", "class_") if self.changes_facility else ():
             if getattr(self, key) is not None:
-                raise FieldError("it does not go with beds or a limit. Remove it.", key)
+                raise FieldError("it does not go with beds or a limit.", key, advice="Remove it.")
         if self.until is not None and self.until < self.time:
             raise FieldError("it is before the entry's time.", "until", advice="Make it later.")
         return self

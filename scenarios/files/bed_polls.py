@@ -44,7 +44,9 @@ def apply_poll(sheet: Sheet, data: dict[str, Any], origin: Origin) -> None:
     names = Names([str(look_up(facility, "name")) for facility in facilities])
     given = data["classes"] if is_list(data.get("classes")) else ()
     classes = [str(look_up(triage, "name")) for triage in given]
-    own = Origin(notes=origin.notes, unit_sources=origin.unit_sources)
+    own = Origin(
+        notes=origin.notes, unit_sources=origin.unit_sources, blank_counts=origin.blank_counts
+    )
     answers = read_records(sheet, "facilities", data, own, is_update=True)
     if not any(answer.keys() - {"name"} for answer in answers):
         raise InputError(

@@ -9,7 +9,7 @@ from ...core.errors import InputError, listing, quoted
 from ..fields import is_list
 from ..names import figure_of
 from ..plausibility import is_named_total
-from ..quantities import name_key, parse_number
+from ..quantities import name_key, parse_number, squash
 from ..schema import RECORDS
 from ..sections import spelt
 from ..validation import Origin, UnitSource, time_unit_of
@@ -24,7 +24,7 @@ ANSWERS = "answers"
 _BLANK_COUNTS = {
     ("locations", "casualties"): "counts as 0",
     ("locations", "ambulances"): "counts as 0",
-    ("facilities", "limit"): "sets no limit",
+    ("facilities", "limit"): "sets no limit, so write 0 for none",
     ("vehicles", "count"): "counts as 1",
 }
 _FOOTNOTE = re.compile(r"#|\*|(source|note|generated|exported)s?\b", re.IGNORECASE)
@@ -117,15 +117,13 @@ def _note_unit(
         )
 
 
-def _note_blanks(
-    sheet: Sheet, heading: Any, cells: Mapping[int, Any], meaning: str, origin: Origin
-) -> None:
+def _blank_counts(sheet: Sheet, heading: Any, cells: Mapping[int, Any], meaning: str) -> list[str]:
     blanks = [str(number) for number, cell in cells.items() if cell is None]
-    if 0 < len(blanks) < len(cells):
-        origin.blank_counts.append(
-            f"{sheet.source}: {quoted(heading)} is blank in row{'s' * (len(blanks) > 1)} "
-            f"{listing(blanks)}, though other rows have a count. A blank {meaning}."
-        )
+    note = (
+        f"{sheet.source}: {quoted(heading)} is blank in row{'s' * (len(blanks) > 1)} "
+        f"{listing(blanks)}, though other rows have a count. A blank {meaning}."
+    )
+    return [note] if 0 < len(blanks) < len(cells) else []
 
 
 def with_answers_accepted(record: dict[str, Any], classes: Collection[str]) -> dict[str, Any]:
@@ -193,7 +191,11 @@ def read_records(
         cells_by_row = {row.number: row[column] for row in places}
         _note_unit(sheet, header[column], cells_by_row.values(), kind, time_unit, origin)
         if (meaning := _BLANK_COUNTS.get((group, kind.key))) and column not in ticked:
-            _note_blanks(sheet, header[column], cells_by_row, meaning, origin)
+            blanks = _blank_counts(sheet, header[column], cells_by_row, meaning)
+            origin.blank_counts += blanks
+            # In a poll it could send any number to a hospital, so it cannot wait for `check`.
+            if kind.key == "limit" and "limit" not in squash(str(header[column])):
+                origin.notes += blanks
     if group == "facilities" and not is_update:
         records = [with_answers_accepted(record, possible["limit"].names) for record in records]
     if not records and group in ("locations", "facilities"):

@@ -48,6 +48,7 @@ _NOT_PLACES = {"lat", "lon", "lng", "latitude", "longitude", "cost", "demand", "
 _ALSO_IN_NAMES = re.compile(
     r"(?<![^\W_])(?:[shmd]|mi|ms|ft|std|mile|days?|hour|second)(?![^\W_])", re.IGNORECASE
 )
+_WAYS_TO_TRAVEL = {"t", "drive", "driving", "walk", "car", "ambulance", "road", "route", "elapsed"}
 _BEFORE_A_UNIT = {"in", "unit", "units", "travel", "trip", "trips", "eta", "matrix"}
 _MEASURES = {
     "times": "time|duration|zeit|dauer|^tt$|^traveltim$|^totaldura$",
@@ -150,18 +151,22 @@ def is_plain_heading(cell: Any) -> bool:
 def without_name_endings(text: str) -> str:
     """The text without what may just end a name, as in `Quarry Rd S` or `Eight Mile`.
 
-    Such a spelling is a unit only after a word such as `time`, or in lower case after a bracket or
-    an underscore. `Site(s)` is a plural.
+    Such a spelling is a unit after a word such as `time`, or if it is written as no name would be:
+    as in `Ambulance (s)`, `Driving, s` or `COST_S`. `Site(s)` is a plural.
     """
 
     def kept(found: re.Match[str]) -> str:
         word, before = found[0], text[: found.start()]
-        if not (words := words_of(before)):
+        words = words_of(before)
+        if not words or words[-1] in _BEFORE_A_UNIT or measure_of(words[-1]):
             return word
-        is_marked = word.islower() and re.search(r"(?: \(|\[|_|/ ?)$", before)
-        is_plain = is_plain_heading(before) and not re.search(r"\w\($", before)
-        is_measured = words[-1] in _BEFORE_A_UNIT or measure_of(words[-1])
-        return word if is_marked or is_plain or is_measured else "place"
+        if word.lower() == "s" and re.search(r"\w\($", before):
+            return word if " ".join(words) in _WAYS_TO_TRAVEL else "place"
+        has_one_case = text.islower() or text.isupper()
+        is_marked = bool(re.search(r"[(\[_./] ?$", before))
+        is_symbol = (word.islower() and not has_one_case) or (is_marked and has_one_case)
+        is_plain = is_plain_heading(before) or " ".join(words) in _WAYS_TO_TRAVEL
+        return word if is_symbol or is_plain else "place"
 
     return _ALSO_IN_NAMES.sub(kept, text)
 

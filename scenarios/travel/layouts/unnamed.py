@@ -6,10 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...names import figure_of
-from ...quantities import name_key
 from ...tables.sheets import SheetRow
 from .reading import (
-    GAPS,
     Interpretation,
     TravelTable,
     aligned,
@@ -40,12 +38,10 @@ def _as_list(table: TravelTable) -> Iterator[Interpretation]:
         header, rows = SheetRow(rows[0].number, [None, None]), rows[1:]
     elif table.width == 1 and rows:
         header = next((r for r in reversed(table.sheet.rows) if r.number < rows[0].number), None)
-    texts = (cell for row in rows for cell in row.cells if cell is not None and not is_figure(cell))
-    if (
-        min(sites, facilities) > 1
-        or len(rows) != count
-        or any(c not in GAPS for c in map(name_key, map(str, texts)))
-    ):
+    # A column with a different text in each row may hold names, which must then match.
+    columns = ({row[c] for row in rows if not is_figure(row[c])} for c in range(table.width))
+    has_names = any(len(texts - {None}) > count / 2 for texts in columns)
+    if min(sites, facilities) > 1 or len(rows) != count or has_names:
         return
     places, heading = list(range(count)), header and header[0]
     index = [figure_of(row[0]) or 0 for row in rows]

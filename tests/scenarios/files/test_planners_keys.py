@@ -110,8 +110,9 @@ def test_an_update_keeps_what_it_leaves_blank_and_says_who_is_missing():
         facilities=FACILITIES, bed_poll="Hospital,Red,Yellow\nST MARY,1,\nMersy,3,3\n"
     )
     assert limits(scenario) == [{"red": 1, "yellow": 8}, None]
-    assert 'Did you mean "Mercy"' in scenario.warnings[0]
-    assert 'no row for "Mercy"' in scenario.warnings[1]
+    assert '"Yellow" is blank in row 2' in scenario.warnings[0]
+    assert 'Did you mean "Mercy"' in scenario.warnings[1]
+    assert 'no row for "Mercy"' in scenario.warnings[2]
 
 
 def test_an_update_from_a_data_frame():

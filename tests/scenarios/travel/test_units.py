@@ -110,14 +110,25 @@ def test_a_places_own_name_gives_no_unit_however_it_is_spelt(tmp_path):
 
 
 def test_a_doubtful_unit_names_the_key_that_settles_it(tmp_path):
-    text = "Ambulance S,X\nA,360\n"
+    text = "Tower S,X\nA,360\n"
     assert "Give unit under [travel]" in minutes_from(tmp_path, text, "A", "X")[1]
     assert minutes_from(tmp_path, text, "A", "X", unit="s") == ([[6]], "")
 
 
 @pytest.mark.parametrize(
     "corner",
-    ["Site (s)", "time s", "Travel [s]", "car_s", "TIME (S)", "from/to (s)", "Pavilion H (sec)"],
+    [
+        "Site (s)",
+        "time s",
+        "Travel [s]",
+        "car_s",
+        "COST_S",
+        "T (S)",
+        "Response s",
+        "TIME (S)",
+        "from/to (s)",
+        "Pavilion H (sec)",
+    ],
 )
 def test_a_short_unit_in_the_corner(corner, tmp_path):
     assert minutes_from(tmp_path, f"{corner},X,Y\nA,360,720\n", "A", "XY") == ([[6, 12]], "")
