@@ -114,7 +114,7 @@ def _account(
     lines = [f"Kept {len(selection.kept):,} within {options.radius_km:g} km of a site:"]
     for h, facility in zip(selection.kept, facilities, strict=True):
         assumed = "" if h.beds or h.total_beds else f"beds as in {argument('beds')}"
-        takes = " and ".join(facility.get("accepts", ()))
+        takes = " and ".join(", ".join(facility.get("accepts", ())).rsplit(", ", 1))
         role = takes and f"takes {takes}{' children' * ('only' in facility)}"
         lines.append(line(h, f"{h.km:.1f} km", role, assumed))
     for reason, hospitals in selection.left_out.items():

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.errors import listing, quoted
 from ...core.vocabulary import argument
 from ..geography import great_circle_km
 from ..hospitals.kinds import has_childrens_trauma_care, trauma_tier
@@ -54,14 +55,11 @@ def leave_out_spare_hospitals(selection: Selection, sites: list[dict[str, Any]])
     for site, km in zip(sites, _kilometres(sites, general), strict=True):
         people = site["casualties"]["yellow"] + site["casualties"]["green"]
         wanted = max(_FEWEST_GENERAL, math.ceil(people / _PEOPLE_FOR_EACH_GENERAL))
-        for k in np.argsort(km, kind="stable"):
-            if wanted > 0:
-                spare.discard(general[k])
-                wanted -= not _is_small(general[k])
+        nearest = [general[k] for k in np.argsort(km, kind="stable")]
+        spare -= set(sorted(nearest, key=_is_small)[:wanted])
     if spare:
-        reason = (
-            f"enough general hospitals are nearer ({argument('all_general', True)} keeps these)"
-        )
+        mend = f"{argument('all_general', True)} keeps these"
+        reason = f"enough other general hospitals are nearer or larger ({mend})"
         selection.left_out[reason] = [h for h in general if h in spare]
         selection.kept = [h for h in selection.kept if h not in spare]
 
@@ -176,6 +174,15 @@ def _vehicles(
     return vehicles
 
 
+def _note_uncounted_centres(draft: Draft, selection: Selection) -> None:
+    """A missing number should not take a major trauma centre out of a plan unnoticed."""
+    if names := [quoted(h.name) for h in selection.uncounted if trauma_tier(h.trauma) == 1]:
+        draft.notes.append(
+            f"The list has no number of beds for {listing(names)}, so a major trauma centre is "
+            f"missing from the plan. {argument('beds', 'N')} keeps it."
+        )
+
+
 def add_triage(draft: Draft, selection: Selection) -> None:
     """Complete a draft that has its locations and facilities."""
     data, comments = draft.data, draft.comments
@@ -191,6 +198,7 @@ def add_triage(draft: Draft, selection: Selection) -> None:
         comments["classes", k, "survival"] = f"assumed{source}"
         comments["classes", k, "treatment_time"] = "assumed: the mean minutes in a bed"
     _add_hospitals(draft, selection.kept, people["green"])
+    _note_uncounted_centres(draft, selection)
     data["vehicles"] = _vehicles(draft, selection.kept, people)
     data["travel"] |= {"distribution": "lognormal", "cv": 0.3}
     data["uncertainty"] = {key: list(factors) for key, factors in WIDE.items()}

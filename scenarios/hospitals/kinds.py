@@ -44,7 +44,8 @@ _HOME_BY_NAME = re.compile(r"\b(care|nursing|rest|retirement|residential) home\b
 _ORGANISATION_BY_NAME = re.compile(r"\b(network|trust|health board|health authority)$")
 _SPECIALIST_BY_NAME = re.compile(
     r"psychiatric|behavio|mental|rehab|long.?term|\bltac|special[it]|surgical|surgery|cancer|"
-    r"orthop|spine|\beye\b|\bheart (hospital|inst|cent)|matern|recovery|convalesc|extended care|"
+    r"orthop|spine|\beye\b|\bheart (hospital|inst|cent|and vasc|& vasc)|matern|recovery|"
+    r"convalesc|(extended|transitional|continuing) care|^(the )?wom[ae]n'?s hospital|"
     r"\b(kindred|shriners|vibra)\b|\bd/p\b|\bsnf\b"
 )
 _REGIONAL = re.compile(r"^(PARC|RTC|RTH|YES|Y|TRUE|TRAUMA CENT(ER|RE))$|^REGIONAL")

@@ -70,6 +70,15 @@ class Selection:
     has_trauma_levels: bool
     notes: list[str]
 
+    @property
+    def uncounted(self) -> list[Hospital]:
+        """Those that were left out only because the list does not give their beds."""
+        return self.left_out.get(_beds_unknown(), [])
+
+
+def _beds_unknown() -> str:
+    return f"number of beds unknown ({argument('beds', 'N')} keeps these)"
+
 
 def _reason(
     hospital: Hospital, row: SheetRow, columns: HospitalColumns, options: ListOptions
@@ -104,7 +113,7 @@ def _reason(
     if hospital.beds == 0:
         return "no usable beds"
     is_counted = hospital.beds or hospital.total_beds or options.beds
-    return None if is_counted else f"number of beds unknown ({argument('beds', 'N')} keeps these)"
+    return None if is_counted else _beds_unknown()
 
 
 def _without_repeats(selection: Selection) -> None:

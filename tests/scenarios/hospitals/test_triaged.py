@@ -83,6 +83,17 @@ def test_someone_takes_each_class_wherever_the_site_is(new):
     assert takes() == {"Four": "red, yellow, green", "Cottage": "green"}
 
 
+def test_a_big_city_keeps_its_nearest_general_hospitals_and_misses_no_centre_unnoticed(
+    new, monkeypatch
+):
+    for k in range(8):
+        monkeypatch.setitem(ROWS, f"G{k}", f"GENERAL ACUTE CARE,41.1{k},-87,300,,N")
+    monkeypatch.setitem(ROWS, "Uncounted", "GENERAL ACUTE CARE,41,-87.1,-999,LEVEL I,N")
+    said = new(["One", "Cottage", "Uncounted", *(f"G{k}" for k in range(8))]).out
+    assert list(takes()) == ["One", "G0", "G1", "G2", "G3", "G4"]
+    assert 'no number of beds for "Uncounted"' in said
+
+
 def test_helicopters_come_when_the_trauma_centre_is_far(new):
     new(["Plain", "Far"])
     assert casevac.load("s.toml").vehicles[-1].needs_helipad
