@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .analysis.cards import Cards, cards
     from .analysis.check import ScenarioCheck, check
     from .analysis.compare import Comparison, RandomComparison, compare, compare_random
+    from .analysis.env import env
     from .analysis.export import export
     from .analysis.schedule.result import Schedule
     from .analysis.schedule.schedule import schedule
@@ -79,6 +80,7 @@ __all__ = [
     "check",
     "compare",
     "compare_random",
+    "env",
     "examples",
     "export",
     "fluid_model",
@@ -106,6 +108,7 @@ _HOMES = {
         "analysis.cards": "Cards cards",
         "analysis.check": "ScenarioCheck check",
         "analysis.compare": "Comparison RandomComparison compare compare_random",
+        "analysis.env": "env",
         "analysis.export": "export",
         "analysis.schedule.schedule": "schedule",
         "analysis.schedule.result": "Schedule",

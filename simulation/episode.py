@@ -106,13 +106,14 @@ class Episode:
 
     def restart(self, key: int, replication: int) -> None:
         """Go to the first moment of a replication."""
-        self._draws: np.uint64 | None = None  # The vehicle's stream, after the last suggestion.
+        # For each suggestion made at this decision: the policy's answer, and the vehicle's stream.
+        self._suggested: dict[Departure | None, tuple[int, np.uint64]] = {}
         _start(self._setting, self._strategy, self.state, key, replication)
 
     def copy(self) -> Self:
         """An episode that goes on from here by itself, and meets the same random numbers."""
         twin = copy(self)
-        twin.state = copy_of(self.state)
+        twin.state, twin._suggested = copy_of(self.state), dict(self._suggested)
         return twin
 
     def advance(self, until: float = math.inf) -> bool:
@@ -141,9 +142,14 @@ class Episode:
         return np.array(self.state.run.classes["earned"])
 
     @property
+    def is_asking(self) -> bool:
+        """Whether a vehicle is waiting for `apply`."""
+        return bool(self.state.run.status["is_asking"])
+
+    @property
     def asker(self) -> int:
         """The number of the vehicle that is asking."""
-        if not self.state.run.status["is_asking"]:
+        if not self.is_asking:
             raise RuntimeError("No vehicle is asking. Call advance first.")
         return int(self.state.run.status["turn"])
 
@@ -176,28 +182,33 @@ class Episode:
         (policy or self.policy).watch(view, board)
         answer = _choose(strategy, board, view, vehicle, self.asked_at)
         (policy or self.policy).check()
-        self._draws = vehicle["draws"]["state"]
-        return Departure(*(int(vehicle[f]) for f in _TRIP_FIELDS)) if answer == GOES else None
+        trip = Departure(*(int(vehicle[f]) for f in _TRIP_FIELDS)) if answer == GOES else None
+        self._suggested[trip] = answer, vehicle["draws"]["state"]
+        return trip
 
     def _strategy_of(self, policy: Policy) -> Strategy:
         if policy not in self._others:
             check_can_run(self.scenario, policy)
             strategy = policy.strategy(self._depth, self._conditions.order)
-            if strategy.follows_list:
-                raise InputError("a list must be followed from the start.", key="policy")
+            if strategy.follows_list or policy.rests.any():
+                raise InputError(
+                    f"{policy.name} is a list or static plan, and must be followed from the start.",
+                    key="policy",
+                )
             self._others[policy] = strategy
         return self._others[policy]
 
     def apply(self, departure: Departure | None) -> None:
         """Send the vehicle that is asking, or with None have it wait."""
         vehicle, answer = self._vehicle, GOES
-        if self._draws is not None:
-            vehicle["draws"]["state"], self._draws = self._draws, None
-        if departure is None:
+        if departure in self._suggested:
+            answer, vehicle["draws"]["state"] = self._suggested[departure]
+        elif departure is None:
             answer = HOLDS if self.loads().any() else NO_TRIP
         elif departure.row == NOBODY and not 0 < departure.load <= self.loads()[departure[:3]]:
             raise InputError("the vehicle cannot make this trip now.", key="trip")
-        else:
+        self._suggested = {}
+        if departure is not None:
             for name, value in zip(_TRIP_FIELDS, departure, strict=True):
                 vehicle[name] = value
         _apply_trip(self._setting, self._strategy, self.state, answer)
