@@ -128,7 +128,7 @@ def solve_model(model: Any, *, time_limit: float | None = None) -> ModelSolution
     deadline, plain = Deadline(time_limit), restated(model)
     check_one_objective(plain.model)
     with PauseGC():  # Reading a large model makes many objects, and no garbage.
-        program = Program.of(plain.model)
+        program = Program.of(plain.model, smooth=True)
         answer, solver = _solved(program, deadline, settle=True)
     for note in answer.notes:
         warnings.warn(note, stacklevel=2)

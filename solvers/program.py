@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from pyomo.repn import generate_standard_repn
 
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError
+from .absolute_values import without_kinks
 from .zero_terms import is_plain_sum, without_zero_terms
 
 OBJECTIVE = -1  # The row number that stands for the objective.
@@ -52,29 +54,34 @@ class Program:
     upper: Floats
     integer: Bools
     nonlinear: list[tuple[int, Any]]
-    simplified: dict[int, Any]  # By row, a formula without its terms that are multiplied by 0.
+    simplified: dict[int, Any]  # By row, a formula that was read in place of the model's own.
     left_out: tuple[Any, ...] = ()  # Equations that define a variable which nothing else uses.
 
     @classmethod
-    def of(cls, model: Any, *, every_row: bool = False) -> Self:
+    def of(cls, model: Any, *, every_row: bool = False, smooth: bool = False) -> Self:
         """Read a model's active constraints, and its objective if it has one.
 
         Unless `every_row` is set, an equation in the model's suffix `definition` is left out if
-        nothing else uses the variable on its left.
+        nothing else uses the variable on its left. With `smooth`, an absolute value that is being
+        held down gives way to a new variable and two new constraints.
         """
         objective = next(model.component_data_objects(pyo.Objective, active=True), None)
         definitions = ComponentSet(() if every_row else _definitions(model))
         constraints: list[Any] = []
         reader, limits, left_out = _Reader(), [], []
+        sign = 1 if objective is None or objective.is_minimizing() else -1
         if objective is not None:
-            reader.read(OBJECTIVE, objective, objective.expr)
+            reader.read(OBJECTIVE, objective, objective.expr, sign * smooth)
         active = model.component_data_objects(pyo.Constraint, active=True)
-        for constraint in sorted(active, key=definitions.__contains__) if definitions else active:
+        first = (constraint for constraint in active if constraint not in definitions)
+        for constraint in chain(first, reader.added, (c for c in definitions if c.active)):
             if constraint in definitions and id(constraint.expr.args[0]) not in reader.variables:
                 left_out.append(constraint)
                 continue
             low, body, high = _parts(constraint)
-            limits.append((*_interval(low, high), reader.read(len(constraints), constraint, body)))
+            held_down = smooth * ((low is None) - (high is None))
+            constant = reader.read(len(constraints), constraint, body, held_down)
+            limits.append((*_interval(low, high), constant))
             constraints.append(constraint)
         variables = list(reader.variables.values())
         position = {key: column for column, key in enumerate(reader.variables)}
@@ -83,7 +90,6 @@ class Program:
         values, in_cost = np.array(reader.values, dtype=float), rows == OBJECTIVE
         for row in rows[~np.isfinite(values)][:1]:
             raise _not_a_number([*constraints, objective][row])
-        sign = 1 if objective is None or objective.is_minimizing() else -1
         cost = np.zeros(len(variables))
         cost[columns[in_cost]] = sign * values[in_cost]
         row_lower, row_upper, constants = np.reshape(limits, (-1, 3)).T
@@ -215,11 +221,15 @@ class _Reader:
         self.values: list[float] = []
         self.nonlinear: list[tuple[int, Any]] = []
         self.simplified: dict[int, Any] = {}
+        self.added: list[Any] = []  # Constraints that stand for absolute values.
 
-    def read(self, row: int, component: Any, expression: Any) -> float:
-        """Record an expression, and return its constant."""
+    def read(self, row: int, component: Any, expression: Any, held_down: int) -> float:
+        """Record an expression, and return its constant. `held_down` is `without_kinks`' sign."""
         try:
-            simpler = expression if is_plain_sum(expression) else without_zero_terms(expression)
+            simpler = expression
+            if not is_plain_sum(expression):
+                simpler = without_zero_terms(expression)
+                simpler = without_kinks(simpler, held_down, component.name, self.added)
             parts = generate_standard_repn(simpler, quadratic=False)
             constant = float(parts.constant)
         except (ValueError, TypeError, ArithmeticError) as error:

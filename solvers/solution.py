@@ -64,7 +64,9 @@ def prices(program: Program, answer: Answer) -> tuple[Any, Any]:
 
 def _by_component(components: list[Any], values: Any, sign: int) -> Any:
     numbers = [] if values is None else (sign * values + 0.0).tolist()
-    return ComponentMap(zip(components, numbers, strict=False))
+    pairs = zip(components, numbers, strict=False)
+    # A stand-in for an absolute value is no part of the model.
+    return ComponentMap(pair for pair in pairs if pair[0].parent_block() is not None)
 
 
 def fill_suffix(model: Any, name: str, values: Any) -> None:

@@ -70,7 +70,7 @@ class _LinearPart(Highs):  # type: ignore[misc]
         self.set_objective(None if p.nonlinear else self._part(OBJECTIVE))
 
     def _part(self, row: int) -> Any:
-        """A constraint or the objective; or its equal, if it has zeros that Pyomo trips over."""
+        """A constraint or the objective; or its stand-in, if its formula was simplified."""
         p = self.program
         own = p.objective if row == OBJECTIVE else p.constraints[row]
         if row not in p.simplified:

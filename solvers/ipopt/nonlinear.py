@@ -26,6 +26,7 @@ from .running import Bounds, Outcome, run_ipopt, solver_name
 
 _MOST_NODES = 2000
 _OTHER_STARTS = 3
+_LONG_RUNS = 2  # The settings, and then the starts, that may each use up all their iterations.
 _NUDGE = 0.03
 _TRACE = 1e-7
 # Why a run gave no answer, if IPOPT's own reason is not the one to go by.
@@ -119,6 +120,8 @@ class _Search:
             # Branching meets many infeasible parts, and cannot afford every setting on each.
             if program is not problem.program and faults == [_NOT_FOUND] * 2 and self.unproved:
                 break
+            if faults.count(_ITERATIONS) == _LONG_RUNS:
+                break
         return next(f for f in (_UNCHECKED, _NOT_FOUND, _ITERATIONS, faults[0]) if f in faults)
 
     def _stationary(self, program: Program, run: Outcome, flat: float) -> Answer | None:
@@ -189,14 +192,16 @@ class _Search:
             if self.has_proof:
                 return None
             faults.append(answer)
+            if faults.count(_ITERATIONS) == _LONG_RUNS:
+                break
         if _NOT_FOUND in faults and _UNCHECKED not in faults and not program.is_linear_row.all():
             return None
         if _ITERATIONS in faults:
             raise gave_up(
                 program,
                 f"{solver_name()} reached its limit on iterations",
-                "Try other starting values, or solve it with SolverFactory('casevac.ipopt') and a "
-                "higher max_iter.",
+                "Look for a kink, such as abs() or sqrt() at 0. Or try other starting values, or "
+                "SolverFactory('casevac.ipopt') with a higher max_iter.",
             )
         has_reason = not {_UNCHECKED, _NOT_FOUND} & set(faults) and "converged" not in faults[0]
         what = f"stopped because {faults[0]}"

@@ -121,7 +121,7 @@ def _solve(model: Any, deadline: Deadline, options: dict[str, Any], results: Any
     objectives = list(plain.model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         check_one_objective(plain.model)
-    program = Program.of(plain.model)
+    program = Program.of(plain.model, smooth=True)
     results.problem.name = model.name
     results.problem.sense = pyo.minimize if program.sign > 0 else pyo.maximize
     results.problem.number_of_objectives = len(objectives)

@@ -160,6 +160,29 @@ def least_squares_with_zeros_in_the_data():
 
 
 @case
+def least_absolute_deviations():
+    """The best constant is the median, 3."""
+    m = pyo.ConcreteModel()
+    m.b = pyo.Var()
+    m.error = pyo.Objective(expr=sum(abs(m.b - y) for y in (1, 2, 3, 7, 20)) / 5)
+    return m, 24 / 5
+
+
+@case
+def lasso():
+    """Each coefficient is shrunk by 1, and no further than 0."""
+    m = two_variables(lambda x, y: -((x - 3) ** 2 + (y - 0.5) ** 2) - 2 * (abs(x) + abs(y)))
+    return m, -(1 + 0.25 + 4)
+
+
+@case
+def absolute_values_that_are_pushed_both_ways():
+    m = two_variables(lambda x, y: abs(x) + 2 * y, bounds=(-5, 5), initialize=0.5)
+    m.diamond = pyo.Constraint(expr=3 - abs(m.x - 1) - 4 * abs(m.y) >= 0)
+    return m, 4
+
+
+@case
 def process_synthesis():
     """Test problem 1 of Duran and Grossmann (1986), whose optimum is 6.00976."""
     m = pyo.ConcreteModel()
@@ -185,6 +208,14 @@ def test_the_known_optimum_is_found(build):
 @pytest.mark.parametrize("build", [zero_in_a_quadratic_form, markowitz_with_uncorrelated_assets])
 def test_a_zero_does_not_hide_convexity(build):
     assert casevac.solve_model(build()[0]).is_global
+
+
+def test_an_absolute_value_leaves_only_the_models_own_prices():
+    model = two_variables(lambda x, y: 3 * x + y)
+    model.diamond = pyo.Constraint(expr=abs(model.x) + abs(model.y) <= 2)
+    solution = casevac.solve_model(model)
+    assert (solution.solver, solution.objective) == ("HiGHS", pytest.approx(6))
+    assert [(c.name, price) for c, price in solution.duals.items()] == [("diamond", 3)]
 
 
 def test_a_convex_model_is_proved_infeasible():
