@@ -27,7 +27,8 @@ def _unwritable(path: PathLike, error: OSError) -> InputError:
     mend = "Close it if it is open, or choose another place."
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         mend = "Free some space, or choose another place."
-    return InputError(f"{path}: it cannot be written ({error.strerror or error}). {mend}")
+    cause = f"it cannot be written ({error.strerror or error})."
+    return InputError(cause, key=str(path), advice=mend)
 
 
 @contextmanager
@@ -35,16 +36,20 @@ def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
     """A new empty file beside the path, which is gone afterwards; and the real path."""
     target = Path(path)
     if os.path.isdir(target):  # noqa: PTH112 (Path's version can raise)
-        raise InputError(f"{target}: it is a folder. Give a file's name.")
+        raise InputError("it is a folder.", key=str(target), advice="Give a file's name.")
     if not os.path.isdir(target.parent):  # noqa: PTH112
-        raise InputError(f"{target}: there is no folder {target.parent}. Create it first.")
+        raise InputError(
+            f"there is no folder {target.parent}.", key=str(target), advice="Create it first."
+        )
     target = Path(os.path.realpath(target))
     draft = target.with_name(f".draft-{uuid.uuid4().hex}{target.suffix[:20]}")
     _drafts.add(draft)
     try:
         with suppress(FileNotFoundError):
             if not stat.S_ISREG(target.stat().st_mode):
-                raise InputError(f"{path}: it is not an ordinary file. Give another name.")
+                raise InputError(
+                    "it is not an ordinary file.", key=str(path), advice="Give another name."
+                )
             target.open("r+b").close()  # Fails if it is read-only, or open in a spreadsheet.
         draft.touch()
         yield draft, target

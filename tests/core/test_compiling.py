@@ -115,7 +115,8 @@ def scenario(**keys):
 
 policies = ["optimal", "myopic", "st-g", own]
 found = [casevac.solve(scenario(casualties=[3, 2]), policies=policies).values]
-found.append({"start": casevac.value_function(scenario(casualties=[2, 1]), "myopic").value()})
+table = casevac.value_function(scenario(casualties=[2, 1]), "myopic").to_frame()
+found.append(dict(enumerate(table.to_numpy().ravel().tolist())))
 for band in (130, 0):  # Elimination, and then iteration.
     widest, grid._WIDEST_BAND = grid._WIDEST_BAND, band
     found.append(casevac.solve(scenario(), policies=policies, queue_limit=2).values)
