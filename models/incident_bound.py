@@ -3,6 +3,9 @@
 As in `bound.py`, the variables are expected pick-ups and starts of treatment at the nodes of a
 grid. A treatment not begun by the last node is credited with what it would earn if it began then.
 docs/lookahead.md gives the argument.
+
+The grid's times count from `incident.now`. Those whom a situation has queued or on the road are
+like walk-ins, and a vehicle on the road is one that comes when it unloads.
 """
 
 import math
@@ -42,33 +45,36 @@ def total(terms: Terms) -> Any:
 class _Fleet(NamedTuple):
     """Kinds of vehicle that differ only in when they come."""
 
-    kinds: list[Kind]
+    kind: Kind
+    ready: list[tuple[float, int]]  # So many are first free at each time of the grid.
     trips: list[Trip]
 
 
 def _fleets(scenario: Scenario, classes: list[int]) -> list[_Fleet]:
     kinds, fleets = scenario.incident.kinds, dict[Any, _Fleet]()
-    by_kind = defaultdict(list)
+    by_kind, now = defaultdict(list), scenario.incident.now
     for trip in scenario.incident.trips_of(classes):
         by_kind[trip[0]].append(trip)
     for v, trips in by_kind.items():
         alike = kinds[v].mode, kinds[v].home, *kinds[v].carries[classes].tolist()
-        fleets.setdefault(alike, _Fleet([], trips)).kinds.append(kinds[v])
+        ready = ((time - now, count) for time, count in scenario.incident.ready_times(v))
+        fleets.setdefault(alike, _Fleet(kinds[v], [], trips)).ready.extend(ready)
     return list(fleets.values())
 
 
 def _nodes(s: Scenario, fleets: list[_Fleet]) -> Floats:
     """Closer at first, and with one wherever vehicles come or beds open."""
-    trips = [trip for fleet in fleets for trip in fleet.trips]
+    trips, now = [trip for fleet in fleets for trip in fleet.trips], s.incident.now
     if s.casualties is None:
         horizon = s.survival.times[-1] if s.survival else 14 / s.discount_rate
     else:
-        horizon = 1.5 * busy_until(s, s.incident.trips_of(sorted({trip[3] for trip in trips})))
+        classes = sorted({trip[3] for trip in trips})
+        horizon = 1.5 * (busy_until(s, s.incident.trips_of(classes)) - now)
         horizon = horizon if s.classes or s.survival else min(horizon, 14 / s.discount_rate)
     periods = min(max(int(math.sqrt(_ENTRIES / len(trips))), 8), _PERIODS)
     nodes = horizon * np.expm1(np.linspace(0, 2.5, periods + 1)) / math.expm1(2.5)
-    changes = [kind.available_at for fleet in fleets for kind in fleet.kinds]
-    changes += [entry.time for entry in s.incident.timeline if entry.kind == BEDS]
+    changes = [time for fleet in fleets for time, _ in fleet.ready]
+    changes += [entry.time - now for entry in s.incident.timeline if entry.kind == BEDS]
     is_moved = np.isin(np.arange(len(nodes)), (0, periods))
     for time in [t for t in dict.fromkeys(changes) if 1e-4 < t / horizon < 0.99][:_MOST_BREAKS]:
         nearest = np.abs(nodes - time).argmin()
@@ -86,7 +92,7 @@ def _treatment(s: Scenario, j: int, k: int) -> Duration:
 
 def _worth(s: Scenario, j: int, k: int, nodes: Floats) -> Floats:
     """Node values above the expected worth of a treatment begun at each time."""
-    reward = float(s.incident.rewards[j, k])
+    reward, nodes = float(s.incident.rewards[j, k]), s.incident.now + nodes
     if not s.classes:
         return reward * worth_at_nodes(s, _treatment(s, j, k), nodes)
     curve = s.incident.curves[k]
@@ -97,19 +103,20 @@ def _wards(s: Scenario, k: int) -> list[int]:
     """The facilities that could treat the class."""
     incident = s.incident
     reached = {trip[2] for trip in s.incident.trips_of([k])}
-    visited = np.flatnonzero(incident.walk_ins[:, k] * incident.first_beds).tolist()
+    visited = np.flatnonzero(incident.inbound[:, k] * incident.first_beds).tolist()
     return sorted(reached.union(visited))
 
 
 def _people(s: Scenario, k: int) -> int:
     """Those of the class who could be treated, or with unlimited casualties, the walk-ins."""
     incident = s.incident
-    walk_ins = incident.walk_ins[incident.first_beds > 0, k].sum()
+    walk_ins = incident.inbound[incident.first_beds > 0, k].sum()
     return int(incident.all_casualties[incident.served[:, k], k].sum() + walk_ins)
 
 
 def _most_beds(s: Scenario, times: Floats) -> Floats:
     """By facility: the most that it has had by each time. Closing a bed interrupts nobody."""
+    times = s.incident.now + times
     most = np.maximum(beds_at(s, times), s.incident.beds[:, None])
     for entry in s.incident.timeline:
         if entry.kind == BEDS:
@@ -127,7 +134,7 @@ def _unlimited_tail(s: Scenario, horizon: float) -> float:
         s.incident.rewards[j, 0] * beds[j] / max(1 - _treatment(s, j, 0).discount(alpha), 1e-16)
         for j in _wards(s, 0)
     )
-    return float(most * math.exp(-alpha * horizon))
+    return float(most * math.exp(-alpha * (s.incident.now + horizon)))
 
 
 def incident_bound_model(s: Scenario) -> Any:
@@ -180,11 +187,11 @@ def _lead(nodes: Floats, times: Floats) -> Floats:
 
 
 def _announced(s: Scenario, kind: int, place: int, k: int, nodes: Floats) -> Floats:
-    """Σ E f(time) over those whom the timeline brings to a place."""
-    ends, sums = nodes[1:], np.zeros(len(nodes))
-    for e in s.incident.timeline:
+    """Σ E f(time) over those who are found at a place, or come to it with no pick-up."""
+    ends, sums, now = nodes[1:], np.zeros(len(nodes)), s.incident.now
+    for e in s.incident.arrivals if kind == WALK_INS else s.incident.timeline:
         if (e.kind, e.place, e.triage) == (kind, place, k):
-            early, late = np.maximum(ends - e.time, 0), np.maximum(ends - e.until, 0)
+            early, late = np.maximum(now + ends - e.time, 0), np.maximum(now + ends - e.until, 0)
             share = np.minimum(early / (e.until - e.time), 1) if e.until > e.time else 1
             sums += e.number * np.append(share * (early + late) / 2 / ends, 1)
     return sums
@@ -209,8 +216,8 @@ def _limit_vehicles(
 ) -> None:
     """A casualty takes up at least 1 ÷ seats of a vehicle."""
     model.vehicles_busy, ends = pyo.ConstraintList(), np.append(nodes[1:], 2 * nodes[-1])
-    for kinds, trips in fleets:
-        kind, uses = kinds[0], {}
+    for kind, ready, trips in fleets:
+        uses = {}
         for i, j in {trip[1:3] for trip in trips}:
             loaded = float(s.incident.modes[kind.mode].loaded[i, j])
             # A handover is left out: it only keeps a vehicle longer, so the bound still holds.
@@ -218,14 +225,14 @@ def _limit_vehicles(
             cycle = Duration.of(s.travel.distribution, s.travel.cv, loaded, onward)
             uses[i, j] = np.vstack([use_in_periods(cycle, nodes), use_before_nodes(cycle, nodes)])
         limits = np.zeros(2 * len(nodes) - 1)
-        for each in kinds:
-            in_period = np.clip((nodes[1:] - each.available_at) / np.diff(nodes), 0, 1)
-            before = (np.maximum(ends - each.available_at, 0) / ends) ** 2
-            limits += each.count * np.append(in_period, before)
+        for time, count in ready:
+            in_period = np.clip((nodes[1:] - time) / np.diff(nodes), 0, 1)
+            before = (np.maximum(ends - time, 0) / ends) ** 2
+            limits += count * np.append(in_period, before)
         for m, limit in enumerate(limits.tolist()):
             busy = ((uses[t[1:3]][m] / kind.carries[t[3]], pick_ups[t]) for t in trips)
             model.vehicles_busy.add(_use(busy) <= limit)
-        for n in np.flatnonzero(nodes[1:] <= min(each.available_at for each in kinds)).tolist():
+        for n in np.flatnonzero(nodes[1:] <= min(ready)[0]).tolist():
             for trip in trips:
                 pick_ups[trip][n].setub(0)
 

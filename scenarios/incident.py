@@ -8,46 +8,25 @@ import numpy as np
 
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import quoted
-from .fields import SMALLEST, ByName, FieldError
-from .geography import flying_times
+from .fields import ByName, FieldError
+from .fleet import FLEXIBLE, Kind, Mode, fleet_of
+from .names import Names
 from .quantities import name_key
 from .schema import Document
+from .situation.present import Present, present_of
+from .situation.schema import Situation
 from .survival import Curve
-from .triage import Vehicle
 from .uncertainty import Uncertainty
 
+__all__ = [
+    "BEDS", "FLEXIBLE", "FOUND", "LIMIT", "NO_LIMIT", "WALK_INS",
+    "Entry", "Incident", "Kind", "Mode", "Trip",
+]  # fmt: skip
+
 FOUND, WALK_INS, BEDS, LIMIT = range(4)  # The kinds of entry in a timeline.
-FLEXIBLE = -1  # In place of a vehicle's home.
 NO_LIMIT = 2**60
 
 Trip = tuple[int, int, int, int]  # The kind of vehicle, location, facility and class.
-
-
-class Mode(NamedTuple):
-    """Mean times by location and facility, for vehicles that travel alike."""
-
-    loaded: Floats  # From pick-up to unloading; 0 where such a vehicle cannot go.
-    empty: Floats  # From the facility to the location; 0 without return trips.
-    handling_time: float
-    flies: bool
-
-    @property
-    def rates(self) -> Floats:
-        """Round trips in a unit of time."""
-        return np.asarray(
-            (self.loaded > 0) / np.where(self.loaded > 0, self.loaded + self.empty, 1)
-        )
-
-
-class Kind(NamedTuple):
-    """Some vehicles that are alike."""
-
-    name: str
-    count: int  # type: ignore[assignment]
-    home: int
-    carries: Ints
-    available_at: float
-    mode: int
 
 
 class Entry(NamedTuple):
@@ -65,11 +44,34 @@ class Entry(NamedTuple):
 class Incident:
     """A scenario's numbers as they really are, by class and by kind of vehicle.
 
-    This is `Scenario.incident`. Each array is worked out once, when it is first used.
+    This is `Scenario.incident`. Each array is worked out once, when it is first used. If there is
+    a `situation`, the document is the scenario as from its time, and "at time 0" means then.
     """
 
     document: Document
     driving_times: Floats
+    situation: Situation | None = None
+    situation_notes: tuple[str, ...] = ()  # What was assumed in reading it.
+
+    @property
+    def now(self) -> float:
+        """The time from which the incident is played out."""
+        return self.situation.time if self.situation else 0.0
+
+    @cached_property
+    def present(self) -> Present:
+        """Those queued and on the road at that time, and those sent by then."""
+        return present_of(self, self.situation)
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether it starts from a situation that no scenario could describe."""
+        return bool(self.now or self.present.deliveries or self.present.queued.any())
+
+    @property
+    def names(self) -> dict[str, Names]:
+        """The names in each section of the scenario."""
+        return self.document.names
 
     @cached_property
     def class_names(self) -> tuple[str, ...]:
@@ -120,14 +122,14 @@ class Incident:
 
     def first_classes(self, order: tuple[int, ...] | None) -> list[int]:
         """The classes that a plan must protect: the first rank in the order that has anyone."""
-        people = self.all_casualties.sum(axis=0) + self.walk_ins.sum(axis=0)
+        people = self.all_casualties.sum(axis=0) + self.inbound.sum(axis=0)
         present = [k for k in order or self.by_urgency if people[k]]
         return [k for k in present if self.ranks[k] == self.ranks[present[0]]]
 
     @cached_property
     def counts_survivors(self) -> bool:
         """Whether a simulated value is a number of survivors: no reward may then be above 1."""
-        is_treated = self.accepts | (self.walk_ins > 0)
+        is_treated = self.accepts | (self.inbound > 0)
         return bool(self.class_names) and bool((self.rewards[is_treated] <= 1).all())
 
     @cached_property
@@ -159,7 +161,7 @@ class Incident:
             values[self.position("classes", name)] = number
         return values
 
-    def _inherited(self, value: Any, default: Any, stops: Any = None) -> Any:
+    def inherited(self, value: Any, default: Any, stops: Any = None) -> Any:
         """As `_by_class`, but a class that is left out has the value of one that it is like.
 
         A class in `stops` has a default of its own, and so inherits nothing.
@@ -172,16 +174,23 @@ class Incident:
                 values[line[0]] = values[source]
         return values
 
-    def _counts(self, value: Any) -> Any:
+    def counts(self, value: Any) -> Any:
         """A count for each class: one number is of the last class."""
         if isinstance(value, ByName):
             return self._by_class(value, 0)
         return [*[0] * (self.class_count - 1), value or 0]
 
+    def named(self, counts: Ints) -> int | ByName:
+        """Counts by class, as a file gives them."""
+        numbers = counts.tolist()
+        return (
+            ByName(zip(self.class_names, numbers, strict=True)) if self.class_names else numbers[0]
+        )
+
     @cached_property
     def casualties(self) -> Ints:
         """By location and class, at time 0."""
-        return np.array([self._counts(site.casualties) for site in self.document.locations])
+        return np.array([self.counts(site.casualties) for site in self.document.locations])
 
     @cached_property
     def all_casualties(self) -> Ints:
@@ -192,6 +201,20 @@ class Incident:
     def walk_ins(self) -> Ints:
         """By facility and class."""
         return self._coming(WALK_INS, len(self.document.facilities))
+
+    @cached_property
+    def inbound(self) -> Ints:
+        """By facility and class: all who need a bed and no pick-up, whom `arrivals` lists."""
+        return self.walk_ins + self.present.queued + self.present.aboard
+
+    @cached_property
+    def arrivals(self) -> list[Entry]:
+        """The walk-ins; and as if they walked in, those who are queued or on the road now."""
+        now, queued, deliveries, _ = self.present
+        known = [(now, j, k, int(queued[j, k])) for j, k in np.argwhere(queued).tolist()]
+        known += [(d.arrives_at, d.facility, d.triage, d.people) for d in deliveries]
+        later = [entry for entry in self.timeline if entry.kind == WALK_INS]
+        return [*later, *(Entry(WALK_INS, time, time, *rest) for time, *rest in known)]
 
     def _coming(self, kind: int, places: int) -> Ints:
         counts = np.zeros((places, self.class_count), np.int64)
@@ -217,7 +240,7 @@ class Incident:
     @cached_property
     def patients(self) -> Ints:
         """By facility and class, at time 0."""
-        counts = np.array([self._counts(f.patients) for f in self.document.facilities])
+        counts = np.array([self.counts(f.patients) for f in self.document.facilities])
         return np.asarray(counts * (self.first_beds > 0)[:, None])
 
     def in_beds(self, present: Ints) -> Ints:
@@ -229,7 +252,7 @@ class Incident:
 
     def reported(self, key: str) -> Ints:
         """By facility and class: `en_route` or `arrived_since_report`."""
-        return np.array([self._counts(getattr(f, key)) for f in self.document.facilities])
+        return np.array([self.counts(getattr(f, key)) for f in self.document.facilities])
 
     @cached_property
     def accepts(self) -> Bools:
@@ -237,7 +260,7 @@ class Incident:
         accepts = np.ones((len(self.document.facilities), self.class_count), dtype=bool)
         for row, facility in zip(accepts, self.document.facilities, strict=True):
             if facility.accepts is not None:
-                row[:] = self._inherited(ByName.fromkeys(facility.accepts, True), False)
+                row[:] = self.inherited(ByName.fromkeys(facility.accepts, True), False)
             only = set(map(name_key, facility.only or ()))
             offers = only.union(map(name_key, facility.offers or ()))
             row &= [needs <= offers and bool(needs & only or not only) for needs in self._needs]
@@ -250,13 +273,14 @@ class Incident:
         given = ([classes[k].needs for k in line if classes[k].needs] for line in self._lineages)
         return [set(map(name_key, needs[0])) if needs else set() for needs in given]
 
-    def _limits(self, limit: Any) -> Ints:
+    def limits_in(self, limit: Any) -> Ints:
+        """By class, from the value of a key `limit`."""
         return np.array(self._by_class(limit, NO_LIMIT), np.int64)
 
     @cached_property
     def limits(self) -> Ints:
         """By facility and class, at time 0: the most that it has agreed to take, or NO_LIMIT."""
-        return np.array([self._limits(f.limit) for f in self.document.facilities])
+        return np.array([self.limits_in(f.limit) for f in self.document.facilities])
 
     def toward_limits(self, people: Ints) -> Ints:
         """By facility and class: these people, each counted in every class that theirs is like."""
@@ -285,7 +309,7 @@ class Incident:
         stops = [k for k, time in enumerate(given) if time]
         return np.array(
             [
-                self._inherited(
+                self.inherited(
                     1 / f.service_rate if f.service_rate else f.treatment_time, own, stops
                 )
                 for f in self.document.facilities
@@ -295,7 +319,7 @@ class Incident:
     @cached_property
     def rewards(self) -> Floats:
         """By facility and class."""
-        return np.array([self._inherited(f.reward, 1.0) for f in self.document.facilities])
+        return np.array([self.inherited(f.reward, 1.0) for f in self.document.facilities])
 
     @cached_property
     def timeline(self) -> list[Entry]:
@@ -308,53 +332,13 @@ class Incident:
                 if number is not None:
                     entries.append(Entry(kind, *when, self.position("classes", h.class_), number))
             if h.limit is not None:
-                limits = enumerate(self._limits(h.limit).tolist())
+                limits = enumerate(self.limits_in(h.limit).tolist())
                 entries += [Entry(LIMIT, *when, k, limit) for k, limit in limits]
         return entries
 
-    def _mode(self, vehicle: Vehicle | None, number: int = 0) -> Mode:
-        d = self.document
-        times, handling = self.driving_times, d.travel.handling_time
-        if vehicle and vehicle.speed:
-            times = flying_times(d, vehicle.speed, ("vehicles", number, "speed"))
-        if vehicle and vehicle.handling_time is not None:
-            handling = vehicle.handling_time
-        for i, j in np.argwhere(times + handling < SMALLEST)[:1]:
-            raise FieldError(
-                f"its trip from {quoted(d.locations[i].name)} to {quoted(d.facilities[j].name)} "
-                "takes no time. Give a time above 0.",
-                *("vehicles", number, "handling_time"),
-            )
-        can_go = np.isfinite(times)
-        # A way back that has no road takes as long as the location's longest route.
-        longest = np.where(can_go, times, 0).max(axis=1, keepdims=True)
-        empty = np.where(can_go, times, longest) * d.travel.return_trip
-        if vehicle and vehicle.needs_helipad:
-            can_go = can_go & [bool(facility.helipad) for facility in d.facilities]
-        return Mode(
-            np.where(can_go, times + handling, 0), empty, handling, bool(vehicle and vehicle.speed)
-        )
-
     @cached_property
     def _fleet(self) -> tuple[list[Kind], list[Mode]]:
-        d, one = self.document, np.ones(self.class_count, np.int64)
-        kinds = [
-            Kind(f"Ambulance at {site.name}", site.ambulances, i, one, 0.0, 0)
-            for i, site in enumerate(d.locations)
-            if site.ambulances
-        ]
-        if d.flexible_ambulances:
-            kinds.append(Kind("Flexible ambulance", d.flexible_ambulances, FLEXIBLE, one, 0.0, 0))
-        modes, numbers = [self._mode(None)], {(d.travel.handling_time, "", False): 0}
-        for number, v in enumerate(d.vehicles or ()):
-            handling = d.travel.handling_time if v.handling_time is None else v.handling_time
-            mode = numbers.setdefault((handling, v.speed or "", v.needs_helipad), len(modes))
-            modes += [self._mode(v, number)] if mode == len(modes) else []
-            home = self.position("locations", v.location, FLEXIBLE)
-            kinds.append(
-                Kind(v.name, v.count, home, self._inherited(v.carries, 0), v.available_at, mode)
-            )
-        return sorted(kinds, key=lambda kind: kind.home == FLEXIBLE), modes
+        return fleet_of(self, self.now)
 
     @property
     def kinds(self) -> list[Kind]:
@@ -365,6 +349,12 @@ class Incident:
     def modes(self) -> list[Mode]:
         """The ways to travel. The first is by road, with the handling time of `[travel]`."""
         return self._fleet[1]
+
+    def ready_times(self, kind: int) -> list[tuple[float, int]]:
+        """When the vehicles of a kind are first free, with how many are at each time."""
+        busy = [(d.arrives_at, 1) for d in self.present.deliveries if d.kind == kind]
+        free = self.kinds[kind].count - len(busy)
+        return [*busy, *[(self.kinds[kind].available_at, free)] * (free > 0)]
 
     @cached_property
     def served(self) -> Bools:

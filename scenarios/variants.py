@@ -9,6 +9,7 @@ import numpy as np
 from ..core.errors import choose
 from .quantities import name_key
 from .scenario import Scenario
+from .situation.under_way import UnderWay
 from .uncertainty import WIDE
 
 UNCERTAINTIES = ("wide", "none")
@@ -29,8 +30,8 @@ def with_uncertainty(scenario: Scenario, uncertainty: str | None) -> Scenario:
 
 
 def rebuilt(scenario: Scenario, keys: dict[str, Any]) -> Scenario:
-    """A scenario from changed keys, which keeps the warnings that reading the first one gave."""
-    variant = Scenario(**keys)
+    """A scenario from changed keys, which keeps the first one's situation and warnings."""
+    variant = scenario.with_keys(keys) if isinstance(scenario, UnderWay) else Scenario(**keys)
     vars(variant)["warnings"] = scenario.warnings
     return variant
 
@@ -48,7 +49,8 @@ def scaled(
     """The exact incident with factors on its numbers, each rounded to the nearest.
 
     `counts` may be by class, and `beds` by facility. Beds that were above 0 stay at 1 or more,
-    unless the factor is 0: the facility is then closed all day, and its walk-ins do not come.
+    unless the factor is 0: the facility is then closed all day, and its walk-ins do not come. A
+    situation's counts and beds are facts, so there the factors apply to what is still to come.
     """
     s = with_uncertainty(scenario, "none")
     keys, incident = s.to_dict(), s.incident
@@ -58,7 +60,7 @@ def scaled(
     def beds_of(j: int, number: int) -> int:
         return max(_nearest(number * by_facility[j]), 1) if number and by_facility[j] else 0
 
-    for site in keys["locations"]:
+    for site in [] if incident.situation else keys["locations"]:
         if isinstance(given := site.get("casualties"), dict):
             factors = (by_class[incident.position("classes", name)] for name in given)
             site["casualties"] = {
@@ -69,7 +71,8 @@ def scaled(
     for j, facility in enumerate(keys["facilities"]):
         for replaced in ("total_beds", "free_bed_share"):
             facility.pop(replaced, None)
-        facility["beds"] = beds_of(j, int(incident.beds[j]))
+        is_fact = incident.situation and by_facility[j]
+        facility["beds"] = int(incident.beds[j]) if is_fact else beds_of(j, int(incident.beds[j]))
     for entry in keys.get("timeline") or ():
         j, k = (incident.position(a, entry.get(b)) for a, b in _PLACES)
         for key, factor in (("casualties", 1), ("walk_ins", by_facility[j] > 0)):

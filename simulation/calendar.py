@@ -9,6 +9,8 @@ from .state import Run
 
 # The subject is a facility, a vehicle, a vehicle, a vehicle, an entry of the timeline, and nothing.
 TREATMENT_ENDS, UNLOADS, REACHES_SITE, BECOMES_AVAILABLE, ENTRY_IS_DUE, REPORT = range(6)
+# For a patient who is not in the log, the kind is this less the class, so that the class is known.
+PATIENT_LEAVES = TREATMENT_ENDS - 1
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 A factor is log-uniform on its range. A number × its factors is rounded up or down at random, so
 that rounding changes no mean. The draws have a stream of their own, so every policy meets the same
-days.
+days. A situation's casualties and beds are facts, so only what is still to come is drawn.
 """
 
 import math
@@ -71,7 +71,9 @@ def draw_incident(setting: Setting, run: Run, view: View, board: Board) -> None:
         view.sites[i].casualties = 0
         for k in range(len(run.classes)):
             view.waiting[i, k] = 0
-            run.groups[i, k] = _count(setting, run, setting.casualties[i, k], size)
+            run.groups[i, k] = setting.casualties[i, k]
+            if not setting.terms.has_situation:
+                run.groups[i, k] = _count(setting, run, setting.casualties[i, k], size)
             note_found(board, view, i, k, run.groups[i, k])
             run.classes[k].to_fetch = board.classes[k].found
     for number in range(len(run.timeline)):

@@ -94,7 +94,7 @@ def take_effect(
     setting: Setting, run: Run, view: View, board: Board, kind: int, subject: int
 ) -> None:
     """Apply one event. Beds are filled, and vehicles choose, once all of the instant's have."""
-    if kind == TREATMENT_ENDS:
+    if kind <= TREATMENT_ENDS:
         _end_treatment(run, subject, view.now.time)
     elif kind == ENTRY_IS_DUE:
         _apply_entry(run, view, board, subject)

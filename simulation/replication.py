@@ -20,7 +20,6 @@ SITE_TALLY = fields(fetched=float, cleared=float, clearing_time=float, last_pick
 CLASS_TALLY = fields(to_fetch=float, fetched=float, uncovered=float)
 CARE_TALLY = fields(
     received=float,
-    walked_in=float,
     treated=float,
     reaching=float,  # The times of arrival of those treated, added up,
     queuing=float,  # and their waits for a bed.
@@ -53,9 +52,7 @@ def _count_details(run: Run, view: View, tally: Tally, replication: int) -> None
         casualty = run.casualties[number]
         care = tally.care[casualty.facility, casualty.triage]
         care.received += casualty.arrived >= 0
-        if casualty.vehicle == NOBODY:
-            care.walked_in += 1
-        else:
+        if casualty.location != NOBODY:
             tally.classes[casualty.triage].fetched += 1
             tally.classes[casualty.triage].uncovered += casualty.is_uncovered
             tally.sites[casualty.location].fetched += 1

@@ -10,7 +10,8 @@ import numpy as np
 from ..core.arrays import Ints, Record, Records, fields
 from ..core.streams import shape_of
 from ..policies.board import routes_of
-from ..policies.view import UNLIMITED
+from ..policies.view import NOBODY, UNLIMITED
+from ..scenarios.incident import Incident
 from ..scenarios.scenario import Scenario
 from ..scenarios.survival import Curve, Survival
 
@@ -21,6 +22,8 @@ _INSTANT = 1e-9
 
 TERMS = fields(
     instant=float,  # Times this close are one instant.
+    now=float,  # When the run starts.
+    has_situation=bool,  # Its casualties and beds at that time are then facts, and are not drawn.
     travel_shape=float,
     counted_at_start=bool,
     is_uncertain=bool,
@@ -35,6 +38,9 @@ CARE = fields(treatment_time=float, reward=float, patients=int, limit=int)
 CURVE = fields(form=int, initial=float, rate=float, steepness=float, first=int, last=int)
 POINT = fields(time=float, chance=float)
 RANGE = fields(low=float, growth=float)  # A factor is low × exp(growth × U).
+# What a situation adds: people queued, a vehicle on the road, or people sent so far.
+FACT = fields(kind=int, facility=int, triage=int, people=int, vehicle=int, arrives_at=float)
+QUEUED, ON_THE_ROAD, SENT = range(3)
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Setting(NamedTuple):
     curves: Records  # By class.
     points: Records
     ranges: Records
+    facts: Records
 
 
 def _curves(scenario: Scenario) -> tuple[Records, Records]:
@@ -95,7 +102,23 @@ def _terms(s: Scenario, routes: Records, conditions: Conditions, patience: int) 
     terms["update_rate"] = LIVE if conditions.update_rate is None else conditions.update_rate
     terms["largest_reward"], terms["is_uncertain"] = incident.rewards.max(), incident.is_uncertain
     terms["fastest_delivery"] = seats / shortest if s.casualties is None else 0.0
+    terms["now"], terms["has_situation"] = incident.now, incident.situation is not None
     return terms
+
+
+def _facts(incident: Incident) -> Records:
+    if incident.situation is None:
+        return np.zeros(0, FACT)
+    _, queued, deliveries, sent = incident.present
+    facts = [
+        (kind, j, k, counts[j, k], NOBODY, 0.0)
+        for kind, counts in ((QUEUED, queued), (SENT, sent.sum(axis=0)))
+        for j, k in np.argwhere(counts).tolist()
+    ]
+    facts += [
+        (ON_THE_ROAD, d.facility, d.triage, d.people, d.vehicle, d.arrives_at) for d in deliveries
+    ]
+    return np.array(facts, FACT)
 
 
 def setting_of(scenario: Scenario, conditions: Conditions, patience: int) -> Setting:
@@ -121,4 +144,5 @@ def setting_of(scenario: Scenario, conditions: Conditions, patience: int) -> Set
         care,
         *_curves(s),
         np.array([(low, math.log(high / low)) for low, high in ranges], RANGE),
+        _facts(incident),
     )

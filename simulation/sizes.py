@@ -23,7 +23,7 @@ def work_of(scenario: Scenario) -> float:
     delivery = s.ambulances @ quickest + s.flexible_ambulances * quickest.max()
     horizon = s.survival.times[-1] if s.survival else 15 / s.discount_rate
     casualties = delivery * horizon if s.casualties is None else s.casualties.sum()
-    people = (casualties + s.incident.walk_ins.sum()) * s.incident.uncertainty.mean_count_factor
+    people = (casualties + s.incident.inbound.sum()) * s.incident.uncertainty.mean_count_factor
     return float(1 + people) * (s.travel_rates.size + 30)
 
 
@@ -33,6 +33,7 @@ def most_people(scenario: Scenario) -> int:
     counts = [e.number for e in incident.timeline if e.kind in (FOUND, WALK_INS)]
     counts += incident.casualties[incident.casualties > 0].tolist()
     extra = _FIRST_ROOM_IF_UNLIMITED * (scenario.casualties is None)
+    extra += int(incident.present.queued.sum() + incident.present.aboard.sum())
     # One more for each count covers a factor that rounding puts a hair above its range.
     return max(sum(n if factor == 1 else math.floor(n * factor) + 2 for n in counts) + extra, 1)
 

@@ -27,6 +27,7 @@ VEHICLE = fields(
     mode=int,
     home=int,
     available_at=float,
+    starts_on_the_road=bool,
     rest=float,  # After each trip, under a static plan.
     trips=STREAM,
     draws=STREAM,
@@ -66,7 +67,7 @@ QUEUE = fields(
 )
 CASUALTY = fields(
     triage=int,
-    location=int,  # NOBODY for a walk-in, as is the vehicle.
+    location=int,  # NOBODY for all who had no pick-up in this run, such as walk-ins.
     facility=int,
     vehicle=int,
     is_uncovered=bool,  # Taken with no row of the schedule.
@@ -80,7 +81,7 @@ CASUALTY = fields(
 )
 CLASS = fields(
     to_fetch=int,  # On this day, those still to be found included.
-    walk_ins=int,
+    walk_ins=int,  # With those queued or on the road at the start.
     earned=float,
 )
 ENTRY = fields(
@@ -185,6 +186,9 @@ def _vehicles(incident: Incident, policy: Policy) -> Records:
     vehicles["kind"], vehicles["unloaded_at"], vehicles["standing_at"] = number, NOBODY, NOBODY
     for name in ("mode", "home", "available_at"):
         vehicles[name] = np.array([getattr(kind, name) for kind in kinds])[number]
+    on_the_road = [delivery.vehicle for delivery in incident.present.deliveries]
+    vehicles["starts_on_the_road"][on_the_road] = True
+    vehicles["available_at"][on_the_road] = incident.now
     homes = vehicles["home"]
     vehicles["rest"] = policy.rests[homes]
     # A vehicle is known by its home and its place among those of that home.
@@ -214,6 +218,8 @@ def _run(incident: Incident, policy: Policy, capacity: int) -> Run:
     status["reports"]["subject"], status["day"]["subject"] = subjects("reports"), subjects("day")
     beds = [*incident.beds.tolist(), *(e.number for e in incident.timeline if e.kind == BEDS)]
     most_beds = sum(math.ceil(count * incident.uncertainty.beds[1]) for count in beds)
+    if incident.situation:  # Its beds are not scaled, and its patients may outnumber them.
+        most_beds += int(incident.beds.sum() + incident.patients.sum())
     treatments = min(most_beds, int(incident.patients.sum()) + capacity)
     return Run(
         status=status,

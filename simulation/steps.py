@@ -16,6 +16,7 @@ from .calendar import BECOMES_AVAILABLE, REPORT, add_event, next_event
 from .drawing import beds_on_the_day, draw_incident
 from .ending import anyone_to_fetch, has_little_left_to_earn, is_settled
 from .events import add_entry, add_next_report, report, take_effect
+from .resuming import take_up_situation
 from .setting import Setting
 from .state import AWAY, WAITING, Run, State
 from .vehicles import begin_turn, end_turn
@@ -25,15 +26,16 @@ _CHECK_EVERY = 16  # Instants between two looks at the reward still possible.
 
 
 @inlined
-def _clear(run: Run, view: View, board: Board, key: np.uint64) -> None:
+def _clear(run: Run, view: View, board: Board, key: np.uint64, now: float) -> None:
     status = run.status
     status.pending = status.instants = status.traced = status.logged = status.arrivals = 0
     status.treated = status.over_limit = status.quiet_reports = 0
     status.choosing = status.changes = status.waiting = 0
     status.is_full = status.is_over = status.is_stirred = status.is_report_due = False
     status.is_taking_turns = status.is_asking = False
-    status.earned = status.last_report = status.reports_from = 0.0
-    status.last_arrival = status.last_completion = view.now.time = view.now.report_age = 0.0
+    status.earned = view.now.report_age = 0.0
+    status.last_report = status.reports_from = now
+    status.last_arrival = status.last_completion = view.now.time = now
     restart(status.reports, key)
     restart(status.day, key)
     for k in range(len(run.classes)):
@@ -43,27 +45,31 @@ def _clear(run: Run, view: View, board: Board, key: np.uint64) -> None:
 
 @inlined
 def _open_ward(setting: Setting, run: Run, view: View, board: Board, j: int) -> None:
-    """Facility j at time 0. Its patients are there first, and begin a whole treatment."""
-    ward, known = run.wards[j], view.facilities[j]
-    ward.first_beds = beds_on_the_day(ward, setting.facilities[j].beds)
+    """Facility j at the first moment. Its patients are there first, and begin a whole treatment."""
+    ward, known, is_fact = run.wards[j], view.facilities[j], setting.terms.has_situation
+    beds, now = setting.facilities[j].beds, setting.terms.now
+    ward.first_beds = beds if is_fact else beds_on_the_day(ward, beds)
     ward.beds = known.beds = ward.first_beds
     ward.busy_beds = ward.queue = ward.peak_queue = known.en_route = 0
-    ward.counted_until = ward.peak_time = known.due = 0.0
+    ward.counted_until, ward.peak_time, known.due = now, 0.0, 0.0
     for k in range(len(run.classes)):
         queue, care = run.queues[j, k], board.care[j, k]
         queue.length = queue.patients = setting.care[j, k].patients * (ward.bed_factor > 0)
         queue.first, view.by_class[j, k].aboard = NOBODY, 0
         care.limit, care.counted, care.sent = setting.care[j, k].limit, 0, 0
         ward.queue += queue.length
-    fill_beds(setting, run, board, j, 0.0)
+    if is_fact:  # They all have a bed, even if that is more than there are.
+        ward.beds = ward.queue
+    fill_beds(setting, run, board, j, now)
+    ward.beds = ward.first_beds
     mark_changed(run, j)
 
 
 @inner
 def start(setting: Setting, strategy: Strategy, state: State, key: np.uint64) -> None:
-    """Draw the day's incident, and set the state to its first moment."""
+    """Draw the day's incident, and set the state to its first moment: time 0, or now."""
     run, view, board = state
-    _clear(run, view, board, key)
+    _clear(run, view, board, key, setting.terms.now)
     draw_incident(setting, run, view, board)
     if strategy.follows_list:
         open_list(strategy.rows, board)
@@ -75,11 +81,14 @@ def start(setting: Setting, strategy: Strategy, state: State, key: np.uint64) ->
         vehicle.doing, vehicle.unloaded_at = AWAY, NOBODY
         restart(vehicle.trips, key)
         restart(vehicle.draws, key)
-        add_event(run, vehicle.available_at, BECOMES_AVAILABLE, number)
+        if not vehicle.starts_on_the_road:
+            add_event(run, vehicle.available_at, BECOMES_AVAILABLE, number)
     for number in range(len(run.timeline)):
         restart(run.timeline[number].times, key)
         add_entry(run, number, run.timeline[number].time)
-    add_event(run, 0.0, REPORT, NOBODY)  # The first report is made now, whatever the rate.
+    if setting.terms.has_situation:
+        take_up_situation(setting, run, view, board)
+    add_event(run, setting.terms.now, REPORT, NOBODY)  # The first is made now, whatever the rate.
 
 
 @inlined

@@ -6,7 +6,7 @@ from ..core.compiling import inlined
 from ..core.streams import duration
 from ..policies.board import Board
 from ..policies.view import NOBODY, View
-from .calendar import TREATMENT_ENDS, add_event
+from .calendar import PATIENT_LEAVES, TREATMENT_ENDS, add_event
 from .setting import DECAY, LEVEL, LOGISTIC, Setting
 from .state import Run
 from .trace import TREATS_PATIENT, add_to_trace
@@ -83,7 +83,7 @@ def count_open_beds(run: Run, j: int, now: float) -> None:
 def _start_treatment(setting: Setting, run: Run, j: int, triage: int, now: float) -> None:
     ward, queue, care = run.wards[j], run.queues[j, triage], setting.care[j, triage]
     length = duration(ward.treatments, care.treatment_time, setting.facilities[j].treatment_shape)
-    add_event(run, now + length, TREATMENT_ENDS, j)
+    add_event(run, now + length, PATIENT_LEAVES - triage if queue.patients else TREATMENT_ENDS, j)
     run.status.last_completion = max(run.status.last_completion, now + length)
     ward.busy_time += length
     ward.busy_beds += 1

@@ -25,7 +25,7 @@ _MOST_SECONDS = 180
 
 def upper_bound(scenario: Scenario) -> float:
     """No policy's expected value in the simulator exceeds this."""
-    if not scenario.is_pooled:
+    if not (scenario.is_pooled or scenario.incident.has_begun):
         return priced_bound(bound_program(scenario)) if np.any(usable_routes(scenario)) else 0.0
     with PauseGC():
         model = incident_bound_model(scenario)
