@@ -16,11 +16,14 @@ from ..policies.plans import Plans
 from ..policies.policy import INDEXES, Policy
 from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.incident import FLEXIBLE
+from ..scenarios.moments import moment_text
 from ..scenarios.ordering import Order
 from ..scenarios.scenario import Scenario
+from ..scenarios.situation.reading import SituationLike
+from ..scenarios.situation.under_way import under_way
 from ..scenarios.variants import rebuilt, with_uncertainty
+from ..search.refitting import quickly_guided
 from ..search.simulated_weights import is_beyond_the_paper, tuned_for_simulation
-from ..search.triage_weights import guided_policy
 from ..simulation.episode import Departure, Episode
 from ..simulation.setting import Conditions
 from ..simulation.sizes import depth_for
@@ -172,9 +175,12 @@ def _show_reports(scenario: Scenario, episode: Episode, notes: list[str]) -> Non
     """Let the dispatcher see the facilities as the scenario reports them."""
     incident, (_, view, board) = scenario.incident, episode.state
     aboard, arrived = incident.reported("en_route"), incident.reported("arrived_since_report")
-    reported, sent = incident.patients, aboard + arrived
+    if incident.situation and not (aboard.any() or scenario.report_age):
+        return  # The episode has started from it.
+    reported, sent = incident.patients + incident.present.queued, aboard + arrived
+    aboard += incident.present.aboard
     if scenario.report_age:
-        view.sent[:] = _sent_since_report(scenario, sent.sum(axis=1), notes)
+        view.sent[:] = _sent_since_report(scenario, (aboard + arrived).sum(axis=1), notes)
     else:
         reported, arrived = reported + arrived, 0 * arrived
     in_beds, view.now["report_age"] = incident.in_beds(reported), scenario.report_age
@@ -182,37 +188,51 @@ def _show_reports(scenario: Scenario, episode: Episode, notes: list[str]) -> Non
     counts = {"patients": reported, "in_beds": in_beds, "arrived": arrived, "en_route": aboard}
     for name, by_class in counts.items():
         view.facilities[name] = by_class.sum(axis=1)
-    board.care["sent"], board.care["counted"] = sent, incident.toward_limits(sent)
+    if not incident.present.sent.any():  # Or else they have been counted.
+        board.care["sent"], board.care["counted"] = sent, incident.toward_limits(sent)
 
 
 def _first_moment(scenario: Scenario, notes: list[str]) -> Scenario:
     """The incident with its first vehicles free at once, and nothing to come."""
     s, keys = scenario, with_uncertainty(_with_everyone_arrived(scenario), "none").to_dict()
-    soonest = min(kind.available_at for kind in s.incident.kinds if kind.count)
-    if later := [k.name for k in s.incident.kinds if k.count and k.available_at > soonest]:
+    incident, now = s.incident, s.incident.now
+    away = [delivery.kind for delivery in incident.present.deliveries]
+    free = [kind for v, kind in enumerate(incident.kinds) if kind.count > away.count(v)]
+    soonest = min((kind.available_at for kind in free), default=now)
+    if away:
+        first = min(delivery.arrives_at for delivery in incident.present.deliveries)
+        notes.append(
+            f"Vehicles on the road are left out, and there are {len(away):,}. The first of them "
+            f"arrives at {moment_text(first, s.time_unit, s.start)}."
+        )
+    if later := [kind.name for kind in free if kind.available_at > soonest]:
         notes.append(f"These are not available yet, and are left out: {listing(later)}.")
-    if soonest:
-        notes.append(f"No vehicle is available until {soonest:g} {s.time_unit}; these come first.")
-    if s.timeline:
+    if soonest > now:
+        subject = "No other vehicle" if away else "No vehicle"
+        notes.append(f"{subject} is available until {soonest:g} {s.time_unit}; these come first.")
+    if s.timeline and not incident.situation:
         notes.append("The advice is for the state at time 0. It ignores the timeline.")
     for vehicle in keys.get("vehicles") or ():
-        vehicle["available_at"] = float(vehicle.get("available_at", 0) > soonest)
+        vehicle["available_at"] = 2 * now + 1 if vehicle.get("available_at", 0) > soonest else now
     return rebuilt(s, keys | {"timeline": None})
 
 
-def _with_everyone_arrived(scenario: Scenario) -> Scenario:
+def _with_everyone_arrived(scenario: Scenario, others: Ints | int = 0) -> Scenario:
     incident = scenario.incident
     counts = incident.patients + sum(map(incident.reported, ("en_route", "arrived_since_report")))
     names = scenario.class_names
-    patients = [dict(zip(names, row, strict=True)) if names else row[0] for row in counts.tolist()]
+    patients = [
+        dict(zip(names, row, strict=True)) if names else row[0]
+        for row in (counts + others).tolist()
+    ]
     cleared = dict.fromkeys(("en_route", "arrived_since_report", "sent_since_report", "report_age"))
     return scenario.replace(patients=patients, **cleared)
 
 
 def _fitted_lookahead(scenario: Scenario, conditions: Conditions) -> Policy:
     s, live = _with_everyone_arrived(scenario), replace(conditions, update_rate=None)
-    if is_beyond_the_paper(s):
-        return guided_policy("lookahead", s, live, stream_key(0, TUNING), _EFFORT)
+    if is_beyond_the_paper(s) or s.incident.has_begun:
+        return quickly_guided(s, live, stream_key(0, TUNING), _EFFORT)
     trial = resolve_one("lookahead", Plans(s))
     tuned = cast(Lookahead, tuned_for_simulation(trial, None, live, stream_key(0, TUNING)))
     # How far along the road they are is not given, so nobody is known to be overtaken.
@@ -223,14 +243,18 @@ def _ready(
     choice: Choice, s: Scenario, index: str, conditions: Conditions, notes: list[str]
 ) -> Policy:
     """The policy as it will act on this state. `notes` learn what it overlooks."""
-    index, is_moving = choose("index", index, INDEXES), s.incident.reported("en_route").any()
+    index, present = choose("index", index, INDEXES), s.incident.present
+    is_moving = (s.incident.reported("en_route") + present.aboard).any()
     # Resolving the usual choice would load IPOPT, and solve a plan that fitting does not use.
     policy = None if choice == "lookahead" else resolve_one(choice, Plans(s), index)
     if policy is None or policy.is_tuned:
         policy = _fitted_lookahead(s, conditions)
     elif policy.is_optimal:
-        decision = value_function(_with_everyone_arrived(s))._decision(None, None)
-        notes += EXACT.notes(s)
+        state = Scenario(**_with_everyone_arrived(s, present.queued + present.aboard).to_dict())
+        decision = value_function(state)._decision(None, None)
+        notes += EXACT.notes(state)
+        if s.incident.has_begun:
+            notes.append("Its model has no clock, and counts those queued among the patients.")
         if is_moving or s.report_age:
             notes.append("It counts those on the road as arrived, and takes the report as current.")
         return OptimalNow(policy.name, s, decision.priorities)
@@ -284,12 +308,13 @@ def advise(
     index: str = "exact",
     order: Order = None,
     uncertainty: str | None = None,
+    now: SituationLike | None = None,
 ) -> Advice:
     """Say where each free vehicle should go now.
 
-    The state is the scenario's `casualties`, each facility's `patients`, `arrived_since_report`
-    and `en_route`, and `report_age`. Its vehicles are free to go now, or if none is, when the first
-    is available.
+    The state is the situation `now`. Without one, it is the scenario's `casualties`, each
+    facility's `patients`, `arrived_since_report` and `en_route`, and `report_age`. The advice is
+    for the vehicles that are free to go now, or if none is, for the first to be available.
 
     Parameters
     ----------
@@ -303,6 +328,8 @@ def advise(
         The classes in the order in which they are moved, or "free" to let `lookahead` choose.
     uncertainty : {"wide", "none"}, optional
         The ranges over which `lookahead` is fitted, in place of the scenario's own.
+    now : path, dict or Situation, optional
+        The situation part-way through the incident, from which to go on.
 
     Returns
     -------
@@ -315,7 +342,8 @@ def advise(
     >>> {assignment.facility for assignment in advice.assignments}
     {'Northridge'}
     """
-    s, notes = with_uncertainty(load(scenario), uncertainty), list[str]()
+    s = under_way(with_uncertainty(load(scenario), uncertainty), now)
+    notes, time = list(s.incident.situation_notes), s.incident.now
     if sum(kind.count for kind in s.incident.kinds) > MOST_AMBULANCES:
         raise LimitError(f"Advice covers up to {MOST_AMBULANCES:,} vehicles.", advice="Give fewer.")
     conditions = conditions_of(s, 0.0 if s.report_age else None, order)
@@ -323,10 +351,10 @@ def advise(
     depth_for(moment, _most_moved(s))  # Meets the limit before any long work.
     chosen = _ready(policy, s, index, conditions, notes)
     episode = Episode(moment, chosen, conditions, most_moved=_most_moved(s))
-    episode.advance(until=0)
+    episode.advance(until=time)
     _show_reports(s, episode, notes)
-    while episode.advance(until=0):
+    while episode.advance(until=time):
         departure = episode.suggestion()
         assignments.append(_assignment(episode, departure))
         episode.apply(departure)
-    return Advice(s, chosen.name, tuple(assignments), notes, chosen.ran)
+    return Advice(s, chosen.name, tuple(assignments), list(dict.fromkeys(notes)), chosen.ran)

@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..scenarios.scenario import Scenario
+from ..scenarios.situation.under_way import SITUATION
 
 _DURATIONS = ("travel.distribution", "treatment_distribution")
 _WORTH = ("survival", "counted_at")
 _INCIDENT = ("classes", "vehicles", "timeline")
-_EXACT_INCIDENT = ("return_trip", *_DURATIONS, *_WORTH, *_INCIDENT, "limit", "handover_time")
+_TERMS = ("limit", "handover_time", SITUATION)
+_EXACT_INCIDENT = ("return_trip", *_DURATIONS, *_WORTH, *_INCIDENT, *_TERMS)
 
 FOLDED_RETURN = (
     "The exact model folds the way back into the trip, so casualties arrive later than they "
@@ -40,6 +42,14 @@ class Method:
     def notes(self, scenario: Scenario, also_ignored: tuple[str, ...] = ()) -> list[str]:
         """What a result of this method must say."""
         lacking, notes = self.lacks(scenario), []
+        if SITUATION in lacking:
+            lacking.remove(SITUATION)
+            notes.append(
+                f"{self.subject} takes from the situation only who is waiting, the beds, and who "
+                "is in them. It cannot take the time that has passed, those queued or the vehicles "
+                "on the road, so its clock starts again and its figures are not the value from now."
+            )
+        notes += scenario.incident.situation_notes if self is not PLANS else ()
         if pooled := [feature for feature in lacking if feature in self.pools]:
             notes.append(
                 f"For {', '.join(pooled)}, {self.subject.lower()} uses {POOLED_VIEW}. Its figures "

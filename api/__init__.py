@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from .scenarios.files.reading import examples, load
     from .scenarios.files.writing import save
     from .scenarios.scenario import Scenario
+    from .scenarios.situation.schema import Situation
     from .solvers.any_model import solve_model
     from .solvers.solution import ModelSolution
 
@@ -68,6 +69,7 @@ __all__ = [
     "Schedule",
     "Sensitivity",
     "Simulation",
+    "Situation",
     "Solution",
     "SolverError",
     "SolverLimitError",
@@ -131,6 +133,7 @@ _HOMES = {
         "scenarios.files.reading": "examples load",
         "scenarios.files.writing": "save",
         "scenarios.scenario": "Scenario",
+        "scenarios.situation.schema": "Situation",
         "solvers.any_model": "solve_model",
         "solvers.solution": "ModelSolution",
     }.items()

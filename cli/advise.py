@@ -1,11 +1,12 @@
 """casevac advise"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from .common import (
     Index,
     Json,
+    Now,
     Order,
     Source,
     Uncertainty,
@@ -40,6 +41,7 @@ def run(
     order: Order = None,
     as_json: Json = False,
     uncertainty: Uncertainty = None,
+    now: Now = None,
 ) -> None:
     """Say where each ambulance should go now. The flags override the state in the file.
 
@@ -47,22 +49,20 @@ def run(
     """
     check_outputs(cards)
     from ..analysis.advise import advise
-    from ..scenarios.editing import counts_by_name
     from ..scenarios.files.reading import load
+    from ..scenarios.situation.overriding import overridden
+    from ..scenarios.situation.under_way import under_way
+    from ..scenarios.variants import with_uncertainty
 
     with working():
-        state = load(scenario)
-        counts = {"casualties": casualties, "patients": patients, "en_route": en_route}
-        changes: dict[str, Any] = {
-            key: counts_by_name(
-                state.to_dict(), key, named_counts(f"--{key.replace('_', '-')}", pairs)
-            )
-            for key, pairs in counts.items()
+        state = under_way(with_uncertainty(load(scenario), uncertainty), now)
+        flags = {"casualties": casualties, "patients": patients, "en_route": en_route}
+        counts = {
+            key: named_counts(f"--{key.replace('_', '-')}", pairs)
+            for key, pairs in flags.items()
             if pairs
         }
-        changes |= {"report_age": report_age} if report_age else {}
-        state = state.replace(**changes) if changes else state
-        result = advise(state, policy, index=index, order=order, uncertainty=uncertainty)
+        result = advise(overridden(state, counts, report_age), policy, index=index, order=order)
         if cards:
             remark = _write_cards(result.scenario, result.policy, index, order, cards)
     emit(result, as_json)

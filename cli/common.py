@@ -44,6 +44,10 @@ Uncertainty = Annotated[
         metavar="RANGES",
     ),
 ]
+Now = Annotated[
+    Path | None,
+    option("Go on from this situation, part-way through the incident.", metavar="FILE"),
+]
 Output = Annotated[Path, option("The file to write.", "--output", "-o", metavar="FILE")]
 
 

@@ -18,6 +18,21 @@ def _columns(pairs: list[str]) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in pairs)
 
 
+def _new_situation(source: str, output: Path | None, as_json: bool) -> None:
+    from ..scenarios.files.reading import load
+    from ..scenarios.situation import writing
+
+    scenario = load(source)
+    if output:
+        writing.write_template(scenario, output)
+    if as_json:
+        print_json({"output": output and str(output), "situation": writing.template(scenario)})
+    elif output:
+        print(f"Wrote {output}. Fill in the time and the counts, then give it as --now.")
+    else:
+        sys.stdout.buffer.write(writing.template_as_toml(scenario).encode())
+
+
 def run(
     output: Annotated[
         Path | None,
@@ -52,6 +67,10 @@ def run(
     encoding: Annotated[
         str | None, option("The list's encoding, such as cp949.", metavar="NAME")
     ] = None,
+    now: Annotated[
+        str | None,
+        option("Write a situation to fill in, with this scenario's names.", metavar="SCENARIO"),
+    ] = None,
     force: Annotated[bool, option("Overwrite the file if it exists.", "--force")] = False,
     as_json: Json = False,
 ) -> None:
@@ -67,6 +86,11 @@ def run(
             advice="Choose another name, or add --force to replace it.",
         )
     check_outputs(output)
+    if now and not (hospitals or site or column or encoding or beds is not None):
+        _new_situation(now, output, as_json)
+        return
+    if now:
+        raise InputError("--now writes a situation, so it takes no hospitals or sites.")
     if hospitals and site:
         sites = [starters.parse_site(text) for text in site]
         options = ListOptions(radius_km, all_general, beds, _columns(column or []), encoding)

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
+from ..core.errors import InputError
 from .common import (
     Index,
     Json,
+    Now,
     Order,
     Policies,
     Seed,
@@ -47,10 +49,20 @@ def run(
     against: Annotated[
         str, option("The policy over which each gain is given.", metavar="POLICY")
     ] = "nearest",
+    now: Now = None,
+    stop_at: Annotated[
+        str | None, option("When to stop the first run, for --save-now.", metavar="TIME")
+    ] = None,
+    save_now: Annotated[
+        Path | None,
+        option("Write the first policy's run at that time as a situation.", metavar="FILE"),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Simulate policies, on an incident of any size."""
-    check_outputs(log)
+    if (stop_at is None) != (save_now is None):
+        raise InputError("Give both --stop-at TIME and --save-now FILE.")
+    check_outputs(log, save_now)
     from ..analysis.simulate.simulate import simulate
 
     with working():
@@ -67,7 +79,10 @@ def run(
             uncertainty=uncertainty,
             forecast=forecast,
             against=against,
+            now=now,
         )
+        if save_now and stop_at:
+            result.situation(stop_at, "schedule" if schedule else None).save(save_now)
         if log:
             save_table(result._log_table(), log)
     emit(result, as_json)

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 from ..core.errors import InputError, listing, quoted, suggest
 from .fields import LARGEST_COUNT
-from .names import Names
+from .names import Names, figure_of
 from .quantities import parse_number
 from .scenario import Scenario
 from .schedule_checks import ANY_VEHICLE, Row, faults_of, printed_numbers, shortfalls_of
+from .situation.ticking import Route, ticked_off
 from .tables.cells import number_in, with_mend
 from .tables.columns import find_header
 from .tables.opening import open_table
@@ -22,7 +23,9 @@ from .tables.units_row import with_units_folded
 __all__ = ["KEYS", "Listed", "Reading", "Row", "ScheduleLike", "named", "read_schedule"]
 
 KEYS = ("location", "class", "facility", "casualties", "vehicle")
-_ALL_KEYS = (*KEYS, "repeat", "warning")
+# A list that is made part-way through says when, and how many had gone on each route by then.
+AS_OF, SENT_BEFORE = "as_of", "sent_before"
+_ALL_KEYS = (*KEYS, "repeat", "warning", AS_OF, SENT_BEFORE)
 _YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("no", "n", "false", "0", "0.0", "-", "")
 
 
@@ -140,10 +143,40 @@ def _row(place: str, entry: _Entry, names: dict[str, Names]) -> Row:
     return Row(i, k, j, int(count), kind, word in _YES)
 
 
+def _sent_before(entries: list[_Entry], rows: list[Row], places: list[str]) -> dict[Route, int]:
+    before = {}
+    for entry, row, place in zip(entries, rows, places, strict=True):
+        if (cell := entry.cells.get(SENT_BEFORE)) not in (None, ""):
+            if (count := figure_of(cell)) is None or not count.is_integer():
+                raise InputError("give a whole number, 0 or more.", key=f"{place}, {SENT_BEFORE}")
+            before[row[:3]] = int(count)
+    return before
+
+
+def _from_now(s: Scenario, entries: list[_Entry], reading: Reading, places: list[str]) -> Reading:
+    """With those whom the situation has sent ticked off."""
+    rows, notes, warnings = list(reading.rows), list(reading.notes), list(reading.warnings)
+    made_at = next(filter(None, (entry.cells.get(AS_OF) for entry in entries)), None)
+    before, sent = _sent_before(entries, rows, places), s.incident.present.sent.sum()
+    if made_at and not s.incident.situation:
+        warnings.append(f"it was made for the situation at {made_at}, but is followed from time 0.")
+    elif made_at and sent and not before:
+        warnings.append(
+            f"it was made at {made_at} without a count of those sent by then, so they may have "
+            "been ticked off it too."
+        )
+    elif s.incident.now and not (sent or made_at):
+        notes.append("the situation does not say who has been sent, so it is read from its top.")
+    rows, ticks = ticked_off(rows, s, before) if sent else (rows, 0)
+    notes += [f"{ticks:,} of the {sent:,} sent so far were ticked off it."] if ticks else []
+    return Reading(tuple(rows), (*notes, *shortfalls_of(s, rows)), tuple(warnings))
+
+
 def read_schedule(source: ScheduleLike, scenario: Scenario) -> Reading:
     """A schedule from a table file, a DataFrame, or a list of mappings with a file's headings.
 
     Messages number the rows as a printed list does: the first rows from 1, and then the rounds.
+    From a situation, it is what is left of the list once those who have been sent are ticked off.
     """
     notes = list[str]()
     names = {
@@ -161,6 +194,7 @@ def read_schedule(source: ScheduleLike, scenario: Scenario) -> Reading:
         f"row {number}" + (f" (line {entry.line} of the file)" if entry.line else "")
         for number, entry in zip(numbers, entries, strict=True)
     ]
-    rows = [_row(f"{origin}, {p}", entry, names) for p, entry in zip(places, entries, strict=True)]
-    notes += shortfalls_of(scenario, rows)
-    return Reading(tuple(rows), tuple(notes), tuple(faults_of(scenario, rows, places)))
+    cited = [f"{origin}, {place}" for place in places]
+    rows = [_row(place, entry, names) for place, entry in zip(cited, entries, strict=True)]
+    reading = Reading(tuple(rows), tuple(notes), tuple(faults_of(scenario, rows, places)))
+    return _from_now(scenario, entries, reading, cited)

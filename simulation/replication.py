@@ -20,6 +20,7 @@ SITE_TALLY = fields(fetched=float, cleared=float, clearing_time=float, last_pick
 CLASS_TALLY = fields(to_fetch=float, fetched=float, uncovered=float)
 CARE_TALLY = fields(
     received=float,
+    walked_in=float,  # With those queued or on the road at the start.
     treated=float,
     reaching=float,  # The times of arrival of those treated, added up,
     queuing=float,  # and their waits for a bed.
@@ -52,7 +53,9 @@ def _count_details(run: Run, view: View, tally: Tally, replication: int) -> None
         casualty = run.casualties[number]
         care = tally.care[casualty.facility, casualty.triage]
         care.received += casualty.arrived >= 0
-        if casualty.location != NOBODY:
+        if casualty.location == NOBODY:
+            care.walked_in += 1
+        else:
             tally.classes[casualty.triage].fetched += 1
             tally.classes[casualty.triage].uncovered += casualty.is_uncovered
             tally.sites[casualty.location].fetched += 1

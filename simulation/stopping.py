@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Ints, Records
+from ..core.errors import InputError, quoted
 from ..policies.view import NOBODY
+from ..scenarios.fields import LARGEST
 from ..scenarios.incident import FOUND, WALK_INS
+from ..scenarios.moments import moment_text, parse_moment
 from ..scenarios.scenario import Scenario
 from ..scenarios.situation.elapsed import INSTANT
 from ..scenarios.situation.schema import Situation
@@ -122,3 +125,22 @@ def situation_of(episode: Episode, time: float) -> Situation:
         "sent": _sent(s, run, log),
     }
     return Situation.model_validate(data, context=s.time_unit)
+
+
+def checked_stop(time: object, scenario: Scenario) -> float:
+    """A time at which a run can be stopped. Raises InputError."""
+    s = scenario
+    advice = f"Give a time from {moment_text(s.incident.now, s.time_unit, s.start)} on."
+    try:
+        moment = parse_moment(time, s.time_unit, s.start)
+    except ValueError as error:
+        raise InputError(f"the run cannot be stopped then: {error}", advice=advice) from None
+    if not s.incident.now <= moment <= LARGEST:
+        raise InputError(f"the run cannot be stopped at {quoted(time)}.", advice=advice)
+    return moment
+
+
+def run_until(episode: Episode, time: float) -> Situation:
+    """Follow the episode's policy until all that is due by this time has happened."""
+    episode.finish(until=time + INSTANT)
+    return situation_of(episode, time)

@@ -6,6 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...core.errors import choose
+from ...scenarios.moments import moment_text
 from ...scenarios.scenario import Scenario
 from .latex import table_as_latex
 from .tables import Table
@@ -126,6 +127,9 @@ def summary(scenario: Scenario) -> str:
     if s.classes:
         counts = zip(incident.all_casualties.sum(axis=0).tolist(), s.class_names, strict=True)
         casualties += f" to move ({', '.join(f'{count:,} {name}' for count, name in counts)})"
+    if incident.situation:
+        queued, aboard = incident.present.queued.sum(), incident.present.aboard.sum()
+        casualties += f", {aboard:,} on the road, {queued:,} queued for a bed"
     if walk_ins := int(incident.walk_ins.sum()):
         casualties += f", {counted(walk_ins, 'walk-in')}"
     fleet = f"{s.ambulances.sum():,} dedicated and {s.flexible_ambulances:,} flexible ambulances"
@@ -135,7 +139,18 @@ def summary(scenario: Scenario) -> str:
     return (
         f"{s.name + ': ' if s.name else ''}{counted(len(s.locations), 'location')}, "
         f"{counted(len(s.facilities), 'facility', 'facilities')}, {casualties}, {fleet}. {worth}"
-        f"Return trips are {'' if s.travel.return_trip else 'not '}counted."
+        f"Return trips are {'' if s.travel.return_trip else 'not '}counted.{from_now(s)}"
+    )
+
+
+def from_now(scenario: Scenario) -> str:
+    """What to add to a sentence for a result that starts from a situation, if it does."""
+    if scenario.incident.situation is None:
+        return ""
+    return (
+        f" This is from {moment_text(scenario.incident.now, scenario.time_unit, scenario.start)} "
+        "on: it counts only those whose treatment has yet to start, and its times count from the "
+        "start of the incident."
     )
 
 
@@ -162,4 +177,5 @@ def about(scenario: Scenario, warnings: list[str]) -> dict[str, Any]:
         "time_unit": scenario.time_unit,
         "return_trip": scenario.travel.return_trip,
         "warnings": warnings,
+        **({"now": scenario.incident.now} if scenario.incident.situation else {}),
     }

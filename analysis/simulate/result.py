@@ -12,9 +12,12 @@ from ...policies.catalogue import built_in, canonical
 from ...policies.plans import Plans
 from ...policies.policy import Policy
 from ...scenarios.scenario import Scenario
+from ...scenarios.situation.schema import Situation
+from ...simulation.episode import Episode
 from ...simulation.intervals import FEW_REPLICATIONS, rests_on_rare_runs
 from ...simulation.setting import Conditions
 from ...simulation.simulator import Simulator
+from ...simulation.stopping import checked_stop, run_until
 from ...simulation.totals import Replications
 from ..coverage import POOLED_VIEW, SIMULATION
 from ..results.result import Result, Section, about, opening, unit_of, warnings_of
@@ -41,7 +44,11 @@ def uncertainty_note(scenario: Scenario) -> str:
     parts = [f"{what} × {low:g} to {high:g}" for what, low, high in ranges if (low, high) != (1, 1)]
     if closing := [f.name for f in scenario.facilities if f.chance_closed]:
         parts.append(f"a chance of closing at {listing(closing)}")
-    return f"Each replication draws its own incident, with {', '.join(parts)}."
+    draws = "what is still to come" if scenario.incident.situation else "its own incident"
+    facts = " The situation's counts, and the beds now, are facts." * bool(
+        scenario.incident.situation
+    )
+    return f"Each replication draws {draws}, with {', '.join(parts)}.{facts}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -264,7 +271,8 @@ class Simulation(Result):
         simulator = self._simulator(name)
         return [simulator.log(run, stream_key(self.seed, EVALUATION)) for run in replications]
 
-    def _log_table(self, policy: str | None = None, replication: int = 0) -> Table:
+    def _asked_for(self, policy: str | None, replication: int) -> tuple[list[str], int]:
+        """The names of the policies meant, and the replication, checked."""
         if (replication := whole("replication", replication, 0)) >= self.replications:
             cause = f"give a number from 0 to {self.replications - 1:,}."
             raise InputError(cause, key="replication")
@@ -274,6 +282,10 @@ class Simulation(Result):
         if names[0] not in self._runs:
             advice = suggest(names[0], self._runs)
             raise InputError(f"{quoted(policy)} was not run.", key="policy", advice=advice)
+        return names, replication
+
+    def _log_table(self, policy: str | None = None, replication: int = 0) -> Table:
+        names, replication = self._asked_for(policy, replication)
         rows = []
         for name in names:
             simulator = self._simulator(name)
@@ -303,3 +315,32 @@ class Simulation(Result):
         86
         """
         return self._log_table(policy, replication).to_frame().reset_index()
+
+    def situation(
+        self, time: float | str, policy: str | None = None, replication: int = 0
+    ) -> Situation:
+        """Stop one replication, and write down how it stands.
+
+        Parameters
+        ----------
+        time : float or str
+            When to stop: a time since the start or, if the scenario has a `start`, a time of day.
+        policy : str, optional
+            One of the policies that were simulated. The default is the first.
+        replication : int, default 0
+            Which replication, counted from 0. It is the one that `log` lists.
+
+        Returns
+        -------
+        Situation
+            To give as `now`, or to `save` as a file for an exercise.
+
+        Examples
+        --------
+        >>> result = casevac.simulate("rail-crash", policies="nearest", replications=10)
+        >>> result.situation(20).save("minute-20.toml")
+        """
+        (name, *_), replication = self._asked_for(policy, replication)
+        moment, key = checked_stop(time, self.scenario), stream_key(self.seed, EVALUATION)
+        episode = Episode(self.scenario, self._policies[name], self._conditions, key, replication)
+        return run_until(episode, moment)

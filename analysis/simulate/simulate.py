@@ -20,6 +20,8 @@ from ...scenarios.ordering import Order, transport_order
 from ...scenarios.quantities import name_key
 from ...scenarios.scenario import Scenario
 from ...scenarios.schedules import ScheduleLike
+from ...scenarios.situation.reading import SituationLike
+from ...scenarios.situation.under_way import under_way
 from ...scenarios.variants import with_uncertainty
 from ...search.simulated_weights import tuned_for_simulation
 from ...simulation.setting import USUAL, Conditions
@@ -144,6 +146,7 @@ def simulate(
     uncertainty: str | None = None,
     forecast: ScenarioLike | None = None,
     against: str = "nearest",
+    now: SituationLike | None = None,
 ) -> Simulation:
     """Simulate policies on the same random numbers.
 
@@ -176,6 +179,8 @@ def simulate(
         must have the same locations, facilities, classes and kinds of vehicle.
     against : str, default "nearest"
         The policy over which each gain is given, with its paired interval.
+    now : path, dict or Situation, optional
+        The situation part-way through the incident, from which to go on.
 
     Returns
     -------
@@ -190,10 +195,11 @@ def simulate(
     >>> result.to_dict()["policies"]["nearest"]["gain"] < 0
     True
     """
-    s = with_uncertainty(load(scenario), uncertainty)
+    s = under_way(with_uncertainty(load(scenario), uncertainty), now)
     count, seed = checked_replications(replications, s), whole("seed", seed, 0)
-    conditions, plans = conditions_of(s, update_rate, order), Plans(load(forecast or s))
-    check_alike(s, plans.scenario)
+    conditions, expected = conditions_of(s, update_rate, order), load(forecast or s)
+    check_alike(s, expected)
+    plans = Plans(under_way(expected, s.incident.situation) if forecast else s)
     chosen = chosen_policies(policies, schedule, plans, index)
     if against not in (names := [policy.name for policy in chosen]):
         against = canonical(against, "against")

@@ -135,7 +135,8 @@ def facility_table(s: Scenario, figures: Figures) -> Table:
         Column("peak_queue", "Peak queue"),
         Column("bed_use", "Beds in use", PERCENT),
     ]
-    note = "Use runs from time 0 to the end of the last treatment anywhere."
+    start = "now" if s.incident.situation else "time 0"
+    note = f"Use runs from {start} to the end of the last treatment anywhere."
     return _place_table(figures, "facility", s.facility_names, columns, note)
 
 

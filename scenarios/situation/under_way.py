@@ -22,6 +22,7 @@ from .present import present_of
 from .reading import SituationLike, read_situation
 from .schema import Situation
 
+SITUATION = "the situation"  # Among the features that not every method models.
 _REPORTED = ("en_route", "arrived_since_report", "sent_since_report")
 
 
@@ -38,7 +39,7 @@ class UnderWay(Scenario):
         """From the keys of the scenario as from now."""
         s = cls(**keys)
         incident = replace(s.incident, situation=situation, situation_notes=notes)
-        features = (*s._features, *["situation"] * incident.has_begun)
+        features = (*s._features, *[SITUATION] * incident.has_begun)
         vars(s).update(
             incident=incident, original=original, situation=situation, _features=features
         )

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ...core.errors import InputError
 from ...core.output import PathLike, write_text
 from ..files.workbook import write_workbook
@@ -99,8 +101,10 @@ def template(scenario: "Scenario") -> dict[str, Any]:
     """A situation to fill in: the scenario's names, with its counts at time 0."""
     s, incident = scenario, scenario.incident
     waiting = [
-        {"location": name, "casualties": _plain(incident.named(counts))}
-        for name, counts in zip(s.location_names, incident.casualties, strict=True)
+        {"location": s.location_names[i]}
+        | ({"class": s.class_names[k]} if s.classes else {})
+        | {"casualties": int(count)}
+        for (i, k), count in np.ndenumerate(incident.casualties)
     ]
     facilities = [
         {
@@ -166,7 +170,7 @@ def write_template(scenario: "Scenario", path: Path) -> None:
             row[key] = row[key] or None
     load = ["class", "casualties"] if s.classes else ["casualties"]
     blank = {
-        "waiting": ["location"] if data["waiting"] else ["location", "casualties"],
+        "waiting": ["location", *load],
         "facilities": ["beds"],
         "on_the_road": ["vehicle", "facility", "arrives_at", *load],
         "sent": ["location", "facility", *load],
