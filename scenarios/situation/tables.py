@@ -35,7 +35,7 @@ _OTHER_HEADINGS = {
 }
 _TIME_WORDS = ("time", "now", "timenow")
 _TIME_SHEETS = ("settings", "situation", "now", "time")
-_DASHES = ("-", "–", "—")
+_DASHES = {"-", "–", "—"}
 
 
 def _possible_columns(section: str, classes: tuple[str, ...]) -> dict[str, RecordColumn]:
@@ -102,6 +102,9 @@ def read_rows(
         raise InputError(cause, key=sheet.place(header), advice="Add one.")
     timed = [column for column, kind in kinds.items() if kind.cell == "moment"]
     note_other_unit(sheet, position, timed, time_unit, origin)
+    kinds_of_vehicle = (kind.name for kind in scenario.incident.kinds)
+    names = *scenario.location_names, *scenario.facility_names, *scenario.class_names
+    blanks = _DASHES.difference(names, kinds_of_vehicle)
     records, asides = list[dict[str, Any]](), []
     for before, row in zip(sheet.rows[position:], sheet.rows[position + 1 :], strict=False):
         is_named = scenario.incident.names["facilities"].find(row[row.filled[0]]) is not None
@@ -115,7 +118,7 @@ def read_rows(
             place = sheet.place(row, column, header[column])
             places[tuple(filter(None, kind[:2]))] = place  # type: ignore[index]
             try:
-                if row[column] is not None and row[column] not in _DASHES:
+                if row[column] is not None and row[column] not in blanks:
                     cells[kind] = value_in(sheet, header, row, column, kind, time_unit)
             except ValueError as error:
                 raise InputError(with_mend(error), key=place) from None

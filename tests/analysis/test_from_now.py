@@ -80,7 +80,7 @@ def test_advice_counts_those_on_the_road_and_is_for_the_free_vehicles():
 )
 def test_the_flags_of_advise_change_the_situation(command, files, flags, facility):
     advice = command("advise", *files, "--policy", "soonest-bed", "--json", *flags).json()
-    assert [each["facility"] for each in advice["ambulances"]] == [facility] * bool(facility)
+    assert [each["facility"] for each in advice["ambulances"]] == [facility]
 
 
 def test_a_template_and_a_stopped_run_are_situations(command, files):

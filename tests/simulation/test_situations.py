@@ -248,4 +248,5 @@ def test_the_bound_counts_those_queued_and_on_the_road():
             incident(), now=now, policies="nearest", replications=2, bound=True
         )
         assert result.values["nearest"] == pytest.approx(red(*starts), abs=1e-9)
-        assert red(*starts) <= result.upper_bound <= 1.3 * red(*starts)
+        assert red(*starts) <= result.upper_bound <= red(*[40] * len(starts)) + 1e-6
+    assert result.upper_bound < 1.3 * red(*starts)

@@ -119,7 +119,7 @@ def test_a_saved_situation_and_a_template_read_back(ending, names):
         ),
         LOG.replace("14:05,Van 2,green,3,General\n", "14:05,Van 2,green,1,General\n" * 3),
         "\n".join([LOG.split("\n")[0], *LOG.split("\n")[:0:-1]]),
-        "Time (h),Red,Green,Hospital\n0,1,,General\n0,-,3,General\n14:25,1,0,General\n14:37,1,,Mercy",
+        "Time,Red,Green,Hospital\n0,1,,General\n0,-,3,General\n14:25,1,0,General\n14:37,1,,Mercy",
     ],
 )
 def test_a_log_stands_in_for_the_counts(text):
