@@ -11,15 +11,16 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from ..core.errors import listing, quoted
-from .quantities import SECONDS, name_key, parse_duration, parse_number
+from .quantities import SECONDS, name_key, parse_duration
 
 _HOUR, _DAY = 3600, 86400
 _CLOCK = re.compile(
-    r"(?:(?P<day>\d{4}-\d\d-\d\d)[ t])?(?P<hour>\d\d?)"
-    r"(?:(?P<mark>[:.])(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?)?"
+    # Any other date may have its day or its month first, so only its time of day is used.
+    r"(?:(?P<day>\d{4}-\d\d-\d\d)[ t]|\d\d?[/.]\d\d?[/.]\d{2,4},? )?(?P<hour>\d\d?)"
+    r"(?:(?P<mark>[:.]|(?<=\d\d)h)(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs|uhr)?"
 )
-_FOUR_DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)(?:\.0)?")
+_FOUR_DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)(?:\.0| ?h(?:ou)?r?s?)?")
 
 
 class _TimeOfDay(NamedTuple):
@@ -34,7 +35,7 @@ def _time_of_day(value: object) -> _TimeOfDay | None:
         return _TimeOfDay(round(seconds, 2), value.date() if isinstance(value, datetime) else None)
     text = name_key(value[:60]).removeprefix("'") if isinstance(value, str) else ""
     found = _CLOCK.fullmatch({"noon": "12:00", "midnight": "0:00"}.get(text, text))
-    if not found or not (found["half"] or found["mark"] == ":"):
+    if not found or not (found["half"] or found["mark"] in (":", "h")):
         return None
     hour = int(found["hour"])
     if found["half"] and 1 <= hour <= 12:
@@ -147,13 +148,17 @@ def moment_text(moment: float, time_unit: str, start: str | None = None) -> str:
 
 
 def _meant_as_clock(value: object, time_unit: str, start: object) -> str | None:
-    """The time of day that a number such as 1420 probably stands for. 120 minutes is ordinary."""
-    if not (digits := _FOUR_DIGITS.fullmatch(str(value).strip())):
+    """The time of day that a number such as 1420 or 14.20 probably stands for. 120 is ordinary."""
+    is_pointed = isinstance(value, float) and value % 1 and round(value, 2) == value
+    text = f"{value:.2f}".replace(".", "") if is_pointed else str(value).strip()
+    if not (digits := _FOUR_DIGITS.fullmatch(text)):
         return None
-    clock, number = f"{digits[1]:0>2}:{digits[2]}", parse_number(value)
+    clock = f"{digits[1]:0>2}:{digits[2]}"
     is_soon = start is not None and parse_moment(clock, "hours", start) < 4
-    is_long = number * SECONDS[time_unit] >= (4 if is_soon else 10) * _HOUR
-    return clock if is_long or digits[0].startswith("0") else None
+    if is_pointed:
+        return clock if is_soon and int(digits[1]) >= 5 else None
+    is_long = parse_duration(value, "hours", time_unit) >= (4 if is_soon else 10)
+    return clock if is_long or text.startswith("0") else None
 
 
 def doubts_about(values: Sequence[object], time_unit: str, start: object = None) -> Iterator[str]:
@@ -165,8 +170,8 @@ def doubts_about(values: Sequence[object], time_unit: str, start: object = None)
     if numbers := [value for value in values if _meant_as_clock(value, time_unit, start)]:
         meant = _meant_as_clock(numbers[0], time_unit, start)
         yield (
-            f"A plain number is a time since the start, so {shown(numbers)} was read as that many "
-            f'{time_unit}. For a time of day, write "{meant}"'
+            f"{shown(numbers)} was read as a length of time since the start. If it is a time of "
+            f'day, write it like "{meant}"'
             + ("." if start else " and give the time of day at time 0 as start.")
         )
     clocks = [(value, clock) for value in values if (clock := _time_of_day(value))]

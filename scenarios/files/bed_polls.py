@@ -12,14 +12,15 @@ from ..fields import FieldError, as_total, is_list, match_keys
 from ..names import Names
 from ..quantities import name_key
 from ..schema import Facility
-from ..tables.records import read_records, with_answers_accepted
+from ..tables.records import read_records
 from ..tables.sheets import Sheet
+from ..tables.ticks import with_ticks_merged
 from ..validation import Origin, look_up
 
 _RIVALS = {"service_rate": "treatment_time", "treatment_time": "service_rate"}
 
 
-def _updated(facility: Any, answer: dict[str, Any], classes: list[str]) -> dict[str, Any]:
+def _updated(facility: Any, answer: dict[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:
     record = match_keys(dict(facility), Facility.model_fields)
     for key, value in answer.items():
         if key in ("beds", "limit"):
@@ -33,7 +34,7 @@ def _updated(facility: Any, answer: dict[str, Any], classes: list[str]) -> dict[
         if key != "name" and value is not None:
             record[key] = value
             record.pop(_RIVALS.get(key, ""), None)
-    return with_answers_accepted(record, classes)
+    return with_ticks_merged(record, data)
 
 
 def apply_poll(sheet: Sheet, data: dict[str, Any], origin: Origin) -> None:
@@ -52,7 +53,8 @@ def apply_poll(sheet: Sheet, data: dict[str, Any], origin: Origin) -> None:
         raise InputError(
             "none of its columns is a class or a key of a facility.",
             key=sheet.source,
-            advice=f"Head them {listing(classes or ['beds', 'limit'])}.",
+            advice="Give each hospital a row. "
+            f"Head the columns {listing(classes or ['beds', 'limit'])}.",
         )
     facilities, answered, strangers = list(facilities), set[int](), list[str]()
     for number, answer in enumerate(answers):
@@ -64,7 +66,7 @@ def apply_poll(sheet: Sheet, data: dict[str, Any], origin: Origin) -> None:
             raise InputError(f"{quoted(name)} has a second row.", key=place, advice="Keep one.")
         answered.add(j)
         try:
-            facilities[j] = _updated(facilities[j], answer, classes)
+            facilities[j] = _updated(facilities[j], answer, data)
         except FieldError as fault:
             raise InputError(fault.cause, key=place, advice=fault.advice) from None
         except (TypeError, ValueError):

@@ -176,9 +176,13 @@ def _vehicles(
 
 def _note_uncounted_centres(draft: Draft, selection: Selection) -> None:
     """A missing number should not take a major trauma centre out of a plan unnoticed."""
-    if names := [quoted(h.name) for h in selection.uncounted if trauma_tier(h.trauma) == 1]:
+    if names := [
+        quoted(h.name)
+        for h in selection.uncounted
+        if trauma_tier(h.trauma) == 1 or has_childrens_trauma_care(h.trauma, h.name)
+    ]:
         draft.notes.append(
-            f"The list has no number of beds for {listing(names)}, so a major trauma centre is "
+            f"The list has no number of beds for {listing(names)}, so a trauma centre is "
             f"missing from the plan. {argument('beds', 'N')} keeps it."
         )
 

@@ -122,7 +122,7 @@ def _is_plain_amount(cell: Any, unit: str | None) -> bool:
     """Whether a moment's cell is a figure that needs its table's unit or decimal mark."""
     if not isinstance(cell, str):
         return isinstance(cell, int | float)
-    is_clock = re.search(r"(?i):|[ap]\.? ?m\.?$|^noon$|^midnight$", cell)
+    is_clock = re.search(r"(?i):|\dh\d\d$|[ap]\.? ?m\.?$|^noon$|^midnight$", cell)
     is_whole = re.fullmatch(r"\d+ ?[a-z]+", cell) or (cell.isdecimal() and unit is None)
     return not (is_clock or is_whole)
 

@@ -24,6 +24,7 @@ _OTHER_HEADINGS = {
     "latitude": "lat",
     "longitude": "lon lng long",
     "limit": "limits",
+    "time": "timeofday clocktime timehhmm timehmm",
     "handover_time": "handover offloadtime",
     "factor": "key name",
     "lowest": "low lower min minimum from",

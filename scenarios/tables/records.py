@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...core.errors import InputError, listing, quoted
-from ..fields import is_list
 from ..names import figure_of
 from ..plausibility import is_named_total
-from ..quantities import name_key, parse_number, squash
+from ..quantities import parse_number, squash
 from ..schema import RECORDS
 from ..sections import spelt
 from ..validation import Origin, UnitSource, time_unit_of
@@ -18,8 +17,8 @@ from .columns import find_header, note_other_columns, note_other_unit, with_one_
 from .headings import heading_parts
 from .record_columns import RecordColumn, possible_columns
 from .sheets import Sheet, SheetRow, Verbatim
+from .ticks import TICKS, with_ticks_merged
 
-ANSWERS = "answers"
 # A blank here gets a default, which hides a count that was simply not filled in.
 _BLANK_COUNTS = {
     ("locations", "casualties"): "counts as 0",
@@ -36,9 +35,11 @@ def _joined(cells: dict[RecordColumn, Any], place: str) -> dict[str, Any]:
     for key in dict.fromkeys(column.key for column in cells if column.part is not None):
         parts = {c.part: value for c, value in cells.items() if c.key == key and c.part}
         names = next(column.names for column in cells if column.key == key)
-        if key in ("accepts", "offers", "only"):
-            record[key] = [*record.get(key, ()), *(name for name in parts if parts[name])]
-            continue
+        if ticks := {name: tick for name, tick in parts.items() if isinstance(tick, bool)}:
+            listed = "accepts" if key == "limit" else key
+            record.setdefault(TICKS, {}).setdefault(listed, {}).update(ticks)
+            if not (parts := {name: parts[name] for name in parts if name not in ticks}):
+                continue
         if key in record and key in ("treatment_time", "reward", "carries"):
             parts = dict.fromkeys(names, record[key]) | parts
         elif key in record and (key == "survival" or not _adds_up(record[key], parts.values())):
@@ -48,19 +49,7 @@ def _joined(cells: dict[RecordColumn, Any], place: str) -> dict[str, Any]:
                 advice="Keep one of them.",
             )
         record[key] = parts
-    return _with_answers_apart(record, next((c.names for c in cells if c.key == "limit"), ()))
-
-
-def _with_answers_apart(record: dict[str, Any], classes: Collection[str]) -> dict[str, Any]:
-    """In a capability table, a class may have a yes or a no in place of its limit."""
-    limit = record.get("limit")
-    if not (isinstance(limit, dict) and any(isinstance(n, bool) for n in limit.values())):
-        return record
-    refused = {name_key(name) for name in limit if limit[name] is False}
-    return record | {
-        "limit": {name: n for name, n in limit.items() if not isinstance(n, bool)} or None,
-        ANSWERS: {name: name_key(name) not in refused for name in classes if name in limit},
-    }
+    return record
 
 
 def _adds_up(total: Any, parts: Iterable[Any]) -> bool:
@@ -95,7 +84,7 @@ def is_aside(row: SheetRow, before: SheetRow, header: SheetRow) -> bool:
 
 def _holds_ticks(kind: RecordColumn, column: int, body: list[SheetRow]) -> bool:
     answers = [answer_in(row[column]) for row in body if row[column] is not None]
-    return bool(answers) and (kind.cell == "tick" or (kind.cell == "poll" and None not in answers))
+    return kind.cell == "tick" or (kind.cell == "poll" and any(answers) and None not in answers)
 
 
 def _note_unit(
@@ -126,22 +115,12 @@ def _blank_counts(sheet: Sheet, heading: Any, cells: Mapping[int, Any], meaning:
     return [note] if 0 < len(blanks) < len(cells) else []
 
 
-def with_answers_accepted(record: dict[str, Any], classes: Collection[str]) -> dict[str, Any]:
-    """A facility's record, with a capability table's answers merged into what it accepts."""
-    if ANSWERS not in record:
-        return record
-    answers, given = record.pop(ANSWERS), record.get("accepts")
-    before = classes if given is None else given if is_list(given) else [given]
-    accepted = {name_key(str(name)) for name in before}
-    return record | {"accepts": [c for c in classes if answers.get(c, name_key(c) in accepted)]}
-
-
 def read_records(
     sheet: Sheet, group: str, data: Mapping[str, Any], origin: Origin, is_update: bool = False
 ) -> list[dict[str, Any]]:
     """The keys in each row, given the `data` read so far. `origin` learns their cells.
 
-    An update's records keep a capability table's answers under the key ANSWERS.
+    An update's records keep a capability table's ticks apart, under the key TICKS.
     """
     possible, time_unit = possible_columns(group, data), time_unit_of(data)
     sheet = with_one_header_row(sheet, possible)
@@ -161,7 +140,7 @@ def read_records(
     kinds = {column: possible[heading] for heading, column in columns.items()}
     note_other_unit(sheet, position, timed, time_unit, origin)
     asides, places, body = [], list[SheetRow](), sheet.rows[position + 1 :]
-    # In a column of ticks, a blank is a no.
+    # In a column of ticks a blank is a no, unless its hospital has not answered at all.
     ticked = {c for c, kind in kinds.items() if kind.part and _holds_ticks(kind, c, body)}
     for before, row in zip(sheet.rows[position:], sheet.rows[position + 1 :], strict=False):
         if is_aside(row, before, header) or _is_total(row, columns[first], places):
@@ -176,7 +155,7 @@ def read_records(
             try:
                 if row[column] is not None:
                     cells[kind] = value_in(sheet, header, row, column, kind, time_unit)
-                elif column in ticked:
+                elif column in ticked and (len(row.filled) > 1 or not is_update):
                     cells[kind] = False
             except ValueError as error:
                 raise InputError(with_mend(error), key=place) from None
@@ -197,7 +176,7 @@ def read_records(
             if kind.key == "limit" and "limit" not in squash(str(header[column])):
                 origin.notes += blanks
     if group == "facilities" and not is_update:
-        records = [with_answers_accepted(record, possible["limit"].names) for record in records]
+        records = [with_ticks_merged(record, data) for record in records]
     if not records and group in ("locations", "facilities"):
         raise InputError(
             "it has no rows under its header.", key=sheet.source, advice=f"Add the {group}."

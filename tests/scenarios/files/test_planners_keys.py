@@ -115,6 +115,16 @@ def test_an_update_keeps_what_it_leaves_blank_and_says_who_is_missing():
     assert 'no row for "Mercy"' in scenario.warnings[2]
 
 
+def test_ticks_change_only_what_they_answer():
+    scenario = incident(
+        facilities=FACILITIES, bed_poll="Hospital,Red,Green,Burn care\nSt. Mary,,x,x\nMercy,x\n"
+    )
+    assert set(scenario.facilities[0].offers) == {"burn care", "ear, nose"}
+    assert scenario.incident.accepts[0].tolist() == [False, True, True, False]
+    silent = incident(bed_poll="Hospital,Red\nSt. Mary,x\nMercy,\n")
+    assert silent.facilities[1] == incident().facilities[1]
+
+
 def test_an_update_from_a_data_frame():
     poll = pd.DataFrame({"Hospital": ["Mercy"], "red": [3], "green": [None]})
     for frame in (poll, poll.set_index("Hospital")):
@@ -127,7 +137,8 @@ def test_an_update_from_a_data_frame():
         ("Hospital,Red\nMercy,+2\n", r'row 2: "\+2" looks like a change'),
         ("Hospital,Red\nMercy,2\nmercy,3\n", "row 3: .* second row"),
         ("Hospital,Red\nElsewhere,2\n", 'no facility is named "Elsewhere"'),
-        ("Hospital,Phone\nMercy,2\n", "Head them red, yellow"),
+        ("Hospital,Red,Burnt,Burn care\nMercy,x,no,x\n", 'cannot refuse class "burnt"'),
+        ("Hospital,Phone\nMercy,2\n", "Head the columns red, yellow"),
         ("Hospital,Red\nMercy,1.5\n", "row 2, column 2.*whole number"),
         ("Hospital,Red\nMercy,a few\n", "row 2, column 2.*not a number"),
     ],
