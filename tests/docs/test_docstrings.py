@@ -74,7 +74,6 @@ def faults(thing):
         yield "no Returns"
 
 
-@pytest.mark.xfail(reason="Some are still to be written.")
 def test_each_public_name_has_its_parameters_and_an_example():
     found = {name: list(faults(thing)) for name, thing in EXPORTED.items()}
     assert {name: wrong for name, wrong in found.items() if wrong} == {}
