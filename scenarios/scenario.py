@@ -103,7 +103,7 @@ class Scenario:
         How old the facilities' counts of patients are.
     format : int, default 1
         The version of the format.
-    **other_spellings
+    **keys
         Any of the keys above in another letter case, as a file may have them.
 
     Attributes
@@ -204,10 +204,10 @@ class Scenario:
         free_bed_share: float | None = None,
         report_age: float | str | None = None,
         format: int | None = None,
-        **other_spellings: Any,
+        **keys: Any,
     ) -> None:
         given, origin = locals(), Origin()
-        keys = {key: given[key] for key in TOP_KEYS if given[key] is not None} | other_spellings
+        keys = {key: given[key] for key in TOP_KEYS if given[key] is not None} | keys
         self._fill(assemble(plain(keys), Path(), origin), origin)
 
     @classmethod

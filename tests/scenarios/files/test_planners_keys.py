@@ -61,7 +61,7 @@ def test_uncertainty_by_name():
 
 
 def test_an_editor_sees_every_key():
-    assert set(inspect.signature(casevac.Scenario).parameters) == {*TOP_KEYS, "other_spellings"}
+    assert set(inspect.signature(casevac.Scenario).parameters) == {*TOP_KEYS, "keys"}
 
 
 @pytest.mark.parametrize(
