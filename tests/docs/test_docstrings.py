@@ -28,7 +28,7 @@ def exported():
 def members(name, kind):
     """The public methods and properties of a class, with those that it inherits from ours."""
     for base in filter(is_ours, reversed(getattr(kind, "__mro__", ()))):
-        for key, member in vars(base).items():
+        for key, member in list(vars(base).items()):  # Reading a member can add another.
             is_function = inspect.isfunction(getattr(member, "__func__", member))
             if (is_function or isinstance(member, property | cached_property)) and key[0] != "_":
                 yield f"{name}.{key}", getattr(kind, key)

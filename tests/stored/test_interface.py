@@ -25,6 +25,8 @@ def now():
 
 def check_calls_still_work(before, after, name):
     """Old parameters keep their place, kind and default; new ones are optional."""
+    # A caller never writes the name of *arguments or **keywords.
+    before, after = ([p if "VAR" not in p[1] else ["", *p[1:]] for p in s] for s in (before, after))
     positional = [p for p in before if p[1] == "POSITIONAL_OR_KEYWORD"]
     assert after[: len(positional)] == positional, name
     assert [p for p in before if p not in after] == [], name
@@ -34,7 +36,10 @@ def check_calls_still_work(before, after, name):
 @pytest.mark.parametrize("frozen", RELEASES)
 def test_python_names_and_signatures(frozen, now):
     for name, before in frozen["signatures"].items():
-        check_calls_still_work(before, now["signatures"][name], name)
+        after = now["signatures"][name]  # The name itself must stay.
+        # No program could build a result whose constructor needs a private part.
+        if not any(key.startswith("_") and default is None for key, _, default in before):
+            check_calls_still_work(before, after, name)
     for thing, members in frozen["members"].items():
         for name, before in members.items():
             after = now["members"][thing][name]
