@@ -74,7 +74,8 @@ def _add_arrival_rates(model: Any) -> None:
 
     @model.Constraint(model.facilities)
     def arrivals(m: Any, j: str) -> Any:
-        return m.arrival_rate[j] == deliveries(m, j)
+        is_reached = m.dedicated_to[j] or m.flexible_to[j]
+        return m.arrival_rate[j] == (m.facility_capacity[j].body if is_reached else 0)
 
     # Where no edit uses a rate, its equation is left out, and solvers get the paper's own LP.
     model.definition = pyo.Suffix(datatype=None)

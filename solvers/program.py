@@ -190,8 +190,8 @@ def _definitions(model: Any) -> Iterator[Any]:
         if isinstance(original, EqualityExpression) and equation.expr is original:
             own, formula = original.args
             is_open = not own.fixed and own.is_continuous() and own.bounds == (0, None)
-            parts = identify_variables(formula)
-            if is_open and all(v.lb is not None and v.lb >= 0 for v in parts):
+            parts = getattr(formula, "linear_vars", None) or identify_variables(formula)
+            if is_open and all(v.domain is pyo.NonNegativeReals for v in parts):
                 yield equation
 
 

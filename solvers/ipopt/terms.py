@@ -65,9 +65,15 @@ class _Recording:
         self.columns: list[int] = []
         self._column_of, self._name = column_of, name
         self._known: dict[Any, int] = {}
+        self._visited: dict[int, int] = {}
         self._record(term)
 
     def _record(self, node: Any) -> int:
+        if id(node) not in self._visited:
+            self._visited[id(node)] = self._step_for(node)
+        return self._visited[id(node)]
+
+    def _step_for(self, node: Any) -> int:
         key: Any
         if pyo.is_fixed(node):
             key = float(pyo.value(node))

@@ -106,6 +106,7 @@ def test_pyomos_printer_takes_our_models(build, dedicated, flexible, caplog):
     text = latex_printer(build(scenario))
     assert ("4 rho[North,Alder] + 2 rho[South,Alder]" in text) == bool(dedicated)
     assert ("4 theta[North,Alder] + 2 theta[South,Alder]" in text) == bool(flexible)
+    assert r"arrival\_rate[Alder] = 4 " in text
     assert not caplog.records
 
 
