@@ -12,7 +12,7 @@ from ...core.output import PathLike, write_text
 from ...scenarios.scenario import Scenario
 from .paper import printed_page
 
-_ROOM = 165  # Millimetres for the hospitals on a Letter sheet, which is shorter than A4.
+_ROOM = 172  # Millimetres for the hospitals on a Letter sheet, which is shorter than A4.
 
 
 class _Size(NamedTuple):
@@ -72,7 +72,7 @@ def _strips(s: Scenario, card: Card, across: int) -> list[_Strip]:
         if line.beds:
             since = f" from {moment(s, line.since)}" if line.since else ""
             remarks = [
-                f"{line.beds:,} bed{'s' * (line.beds > 1)}{since}, {line.treatment:.4g} min."
+                f"{line.beds:,} bed{'s' * (line.beds > 1)}{since}, treatment {line.treatment:.4g} min."
             ]
             cells = _minute_cells(line, line.beds, across, decimals)
         remarks += [*limit_remarks(s, j, card.triage), *care_remarks(s, j)]
@@ -87,12 +87,20 @@ def _height(strip: _Strip, size: _Size) -> float:
     return max(heading, cells) if size.is_heading_beside else heading + cells
 
 
-def _layout(s: Scenario, card: Card) -> tuple[list[_Strip], str]:
+def _room(cards: Cards, card: Card) -> float:
+    """What is left for the hospitals, after the paragraphs that only some cards have."""
+    s = cards.scenario
+    words = " ".join([*cards._simulated["notes"], *_closings(s, card), cards._worth().note])
+    extra = 3.5 * (display_width(words) // 120) + 11 * len(cards._warnings())
+    return _ROOM - extra - 8 * s.incident.has_limits - 8 * int(s.incident.likes.max() >= 0)
+
+
+def _layout(cards: Cards, card: Card) -> tuple[list[_Strip], str]:
     """The card's strips, and the largest size in which they fit on one sheet or come closest."""
-    layouts = []
+    s, room, layouts = cards.scenario, _room(cards, card), []
     for size in _SIZES:
         strips = _strips(s, card, size.across)
-        layouts.append((max(sum(_height(strip, size) for strip in strips), _ROOM), strips, size))
+        layouts.append((max(sum(_height(strip, size) for strip in strips), room), strips, size))
     _, strips, size = min(layouts, key=lambda layout: layout[0])
     return strips, size.style
 
