@@ -16,6 +16,7 @@ from ..scenarios.editing import position_of
 from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.quantities import parse_number
 from ..scenarios.scenario import Scenario
+from ..scenarios.variants import with_uncertainty
 from .compare import gap_between
 from .coverage import PLANS
 from .results.result import Result, Section, about, opening, warnings_of
@@ -178,6 +179,7 @@ def sweep(
     evaluate: str = "auto",
     queue_limit: int | None = None,
     index: str = "exact",
+    uncertainty: str | None = None,
 ) -> Sweep:
     """Solve the scenario once for each setting of one parameter.
 
@@ -194,7 +196,7 @@ def sweep(
         change at every place.
     policies : str, list or mapping, optional
         The policies to evaluate, given as for `solve`. The default is a few of the built-in ones.
-    evaluate, queue_limit, index : optional
+    evaluate, queue_limit, index, uncertainty : optional
         How the policies are evaluated, as for `solve`.
 
     Returns
@@ -208,7 +210,8 @@ def sweep(
     >>> result.to_frame()["fluid_objective"].round(6).tolist()
     [3.625, 4.5]
     """
-    s, parameter = load(scenario), choose("parameter", str(parameter).replace("-", "_"), PARAMETERS)
+    s = with_uncertainty(load(scenario), uncertainty)
+    parameter = choose("parameter", str(parameter).replace("-", "_"), PARAMETERS)
     if at is not None and parameter in PARAMETERS[:2]:
         raise InputError(f"{parameter} belongs to no one place.", key="at", advice="Leave it out.")
     settings = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)

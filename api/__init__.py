@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .analysis.simulate.result import Simulation
     from .analysis.simulate.simulate import simulate
     from .analysis.solve.solve import Solution, solve
+    from .analysis.stress import Stress, stress
     from .analysis.sweep import Sweep, sweep
     from .analysis.value_function import ValueFunction, value_function
     from .core.errors import (
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from .models.schedule import schedule_model
     from .models.splitting import Plan
     from .models.static import static_model
+    from .models.waves import wave_model
     from .policies.custom import State
     from .policies.improvement import Improvement, improve
     from .reports.figures import plot
@@ -74,6 +76,7 @@ __all__ = [
     "SolverError",
     "SolverLimitError",
     "State",
+    "Stress",
     "Sweep",
     "UnboundedError",
     "ValueFunction",
@@ -98,8 +101,10 @@ __all__ = [
     "solve",
     "solve_model",
     "static_model",
+    "stress",
     "sweep",
     "value_function",
+    "wave_model",
 ]
 
 # Each name is imported on first use, so that a command loads only the libraries that it needs.
@@ -118,6 +123,7 @@ _HOMES = {
         "analysis.simulate.result": "Simulation",
         "analysis.simulate.simulate": "simulate",
         "analysis.solve.solve": "Solution solve",
+        "analysis.stress": "Stress stress",
         "analysis.sweep": "Sweep sweep",
         "analysis.value_function": "ValueFunction value_function",
         "core.errors": "CasevacError InfeasibleError InputError LimitError "
@@ -127,6 +133,7 @@ _HOMES = {
         "models.schedule": "schedule_model",
         "models.splitting": "Plan",
         "models.static": "static_model",
+        "models.waves": "wave_model",
         "policies.custom": "State",
         "policies.improvement": "Improvement improve",
         "reports.page.report": "report",

@@ -27,6 +27,7 @@ from . import (
     sensitivity,
     simulate,
     solve,
+    stress,
     study,
     sweep,
 )
@@ -39,7 +40,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_ANALYSES = solve, compare, simulate, schedule, advise, sweep, sensitivity
+_ANALYSES = solve, compare, simulate, schedule, stress, advise, sweep, sensitivity
 for _module in (*_ANALYSES, report, export, new, check, examples, course, grade, study):
     app.command(_module.__name__.rpartition(".")[2])(_module.run)
 

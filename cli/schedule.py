@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from .common import Json, Order, Seed, Source, check_outputs, emit, option, working
+from .common import Json, Order, Seed, Source, Uncertainty, check_outputs, emit, option, working
 
 
 def run(
@@ -25,6 +25,7 @@ def run(
     time_limit: Annotated[
         float, option("The time that HiGHS has for the list's model.", metavar="SECONDS")
     ] = 120,
+    uncertainty: Uncertainty = None,
     as_json: Json = False,
 ) -> None:
     """Make a list of who goes where, which needs no radio."""
@@ -41,6 +42,7 @@ def run(
             seed=seed,
             time_limit=time_limit,
             additions=additions,
+            uncertainty=uncertainty,
         )
     if output and suffix.startswith(".htm"):
         from ..reports.page.schedule import write_schedule

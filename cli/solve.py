@@ -1,6 +1,6 @@
 """casevac solve"""
 
-from .common import Evaluate, Index, Json, Policies, QueueLimit, Source, emit, working
+from .common import Evaluate, Index, Json, Policies, QueueLimit, Source, Uncertainty, emit, working
 
 
 def run(
@@ -9,6 +9,7 @@ def run(
     evaluate: Evaluate = "auto",
     queue_limit: QueueLimit = None,
     index: Index = "exact",
+    uncertainty: Uncertainty = None,
     as_json: Json = False,
 ) -> None:
     """Say who should go where; then each policy's value, and the plans."""
@@ -19,7 +20,12 @@ def run(
         from ..analysis.solve.solve import solve
 
         result = solve(
-            loaded, policies=policies, evaluate=evaluate, queue_limit=queue_limit, index=index
+            loaded,
+            policies=policies,
+            evaluate=evaluate,
+            queue_limit=queue_limit,
+            index=index,
+            uncertainty=uncertainty,
         )
         _ = result.answer  # It can take a while, so it is worked out under the progress bar.
     emit(result, as_json)

@@ -13,6 +13,7 @@ from .common import (
     Policies,
     QueueLimit,
     Source,
+    Uncertainty,
     check_outputs,
     emit,
     option,
@@ -54,6 +55,7 @@ def run(
     plot: Annotated[
         Path | None, option("Write a plot: .png, .svg or .pdf.", metavar="FILE")
     ] = None,
+    uncertainty: Uncertainty = None,
     as_json: Json = False,
 ) -> None:
     """Vary one parameter. Without --vary, the same as sensitivity."""
@@ -79,6 +81,7 @@ def run(
             evaluate=evaluate,
             queue_limit=queue_limit,
             index=index,
+            uncertainty=uncertainty,
         )
         if csv:
             save_table(result._table(), csv)

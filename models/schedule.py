@@ -17,22 +17,41 @@ from pyomo.common.gc_manager import PauseGC
 from ..scenarios.files.reading import ScenarioLike, load
 from ..scenarios.ordering import Order, transport_order
 from ..scenarios.scenario import Scenario
-from .schedule_data import schedule_data
+from .schedule_data import PICK_UPS, schedule_data
 
 
 def schedule_model(scenario: ScenarioLike, order: Order = None) -> Any:
-    """The schedule's LP as an unsolved Pyomo model, with variables `pick_ups` and `starts`.
+    """Build the linear program from which a schedule's search starts.
 
-    Without classes, its one class is named "all". Its objective is no value, and no bound.
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario with finite casualties. Its numbers are taken as exact.
+    order : str or list of str, optional
+        The classes in the order in which they are moved, or "free".
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        An unsolved model with the variables `pick_ups` and `starts`. Without classes, its one
+        class is named "all". Its objective is no value, and no bound.
+
+    Examples
+    --------
+    >>> model = casevac.schedule_model("rail-crash")
+    >>> list(model.classes)
+    ['red', 'yellow']
     """
     s = load(scenario)
     with PauseGC():
         return schedule_model_for(s, transport_order(s, order))
 
 
-def schedule_model_for(scenario: Scenario, order: tuple[int, ...] | None) -> Any:
-    """The same, for an order given as positions, or None if it is free."""
-    model = schedule_data(scenario, order)
+def schedule_model_for(
+    scenario: Scenario, order: tuple[int, ...] | None, size: int = PICK_UPS
+) -> Any:
+    """The same, for an order as positions (None if it is free), with about `size` pick-ups."""
+    model = schedule_data(scenario, order, size)
     model.pick_ups = pyo.Var(model.timed_trips, domain=pyo.NonNegativeReals)
     model.starts = pyo.Var(model.wards, model.periods, domain=pyo.NonNegativeReals)
     model.waiting = pyo.Var(model.groups, model.periods, domain=pyo.NonNegativeReals)

@@ -19,13 +19,14 @@ MOST_TRIPS = 12_000
 # Which parts of a trip make up each Set.
 _SETS = {"vehicles": [0], "facilities": [2], "classes": [3], "groups": [1, 3], "wards": [2, 3]}
 _LATE, _HELD = 4.0, 0.5  # Costs of a period, in multiples of the most that one can cost anyone.
-_PERIODS, _FEWEST_PERIODS, _PICK_UPS = 30, 10, 30_000
+_PERIODS, _FEWEST_PERIODS, PICK_UPS = 30, 10, 30_000
 
 
 def modelled_trips(scenario: Scenario) -> list[Trip]:
     """The trips that the model chooses among. Raises an error if there can be no schedule."""
     if scenario.casualties is None:
-        raise InputError("casualties: a schedule lists them all. Give each location's casualties.")
+        advice = "Give each location's casualties."
+        raise InputError("a schedule lists them all.", key="casualties", advice=advice)
     everyone = list(range(scenario.incident.class_count))
     trips = scenario.incident.trips_of(
         scenario.incident.urgent_classes
@@ -82,10 +83,10 @@ def _coming(scenario: Scenario, kind: int, places: int, times: Any) -> Any:
     return np.diff(so_far, prepend=0)
 
 
-def schedule_data(s: Scenario, order: Positions) -> Any:
+def schedule_data(s: Scenario, order: Positions, size: int) -> Any:
     """A model with no variables yet. Its durations are in periods."""
     incident, trips = s.incident, modelled_trips(s)
-    count = min(max(_PICK_UPS // len(trips), _FEWEST_PERIODS), _PERIODS)
+    count = min(max(size // len(trips), _FEWEST_PERIODS), _PERIODS)
     step, kinds = 1.15 * busy_until(s, trips) / count, incident.kinds
     times, turns = (
         step * np.arange(count, dtype=np.float64),

@@ -23,6 +23,18 @@ class State:
     A route of priority 0 or less is not used. In the exact models information is live and
     nobody is on the road, so only `casualties` and `patients` vary, and the fields from `vehicle`
     on are None. Arrays by class have one column if the scenario has no classes.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The forecast that the policy was given. The other fields describe the day itself.
+
+    Examples
+    --------
+    >>> def emptiest(state):
+    ...     return state.scenario.travel_rates / (1 + state.patients + state.en_route)
+    >>> list(casevac.simulate("las-vegas", policies=[emptiest], replications=10).values)
+    ['emptiest']
     """
 
     scenario: Scenario

@@ -56,6 +56,10 @@ class Scheduled(Policy):
         """In order, those of the rounds included."""
         return [Row(*row[:-1], bool(row[-1])) for row in self.table.tolist()]
 
+    @property
+    def identity(self) -> object:
+        return self.table.tobytes()
+
     def rule(self, depth: int) -> Rule:
         return Rule(NO_SCORE)
 

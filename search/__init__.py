@@ -1,5 +1,6 @@
-"""Searches that use the simulator, each on random numbers of its own.
+"""Everything that fits or improves a plan by trial, each on random numbers of its own.
 
-`evolution` climbs any vector of parameters, and `judging` picks among finalists. `guiding` fits
-`lookahead` to a real incident with them, and `planning` improves the `lists` of a schedule.
+`evolution` climbs any vector of parameters, and the `judge` picks among finalists. `schedule` makes
+a printed list with them: `blocks` and `tickets` turn parameters into rows, and `moves` tries small
+edits. The three modules of `weights` fit `lookahead`.
 """

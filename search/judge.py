@@ -1,11 +1,13 @@
-"""How a search judges a candidate: by its value, but never at the cost of the first class.
+"""How a search judges a candidate: by its value, but not at the cost of the first class.
 
 Under an order, a search could still trade the most urgent for others, by parking them in a queue.
-So the first class must do at least as well as under `soonest-bed`.
+So each class of the first rank must do at least as well as under `soonest-bed`. A list has no live
+information, and sometimes none can. Then a loss to that class counts many times over.
 """
 
 import math
-from typing import TypeVar
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -23,6 +25,9 @@ from ..simulation.sizes import work_of
 Candidate = TypeVar("Candidate", bound=Policy)
 
 ROUGHLY = 1e-3  # A trial run ends when this share of its value is left to earn.
+PENALTY = (
+    10  # Losing 1% of the first class is as bad as losing this many % of all that is at stake.
+)
 _LEAST_WORK = 7000  # So that a small incident gets no more runs than it needs.
 _DEAREST_WORK, _OVERSPEND = 40_000, 8
 _ROUNDING = 1e-12
@@ -37,49 +42,77 @@ def affordable_runs(scenario: Scenario, effort: float) -> int:
     return int(effort / max(min(work, _DEAREST_WORK), work / _OVERSPEND, _LEAST_WORK))
 
 
+class Verdict(NamedTuple):
+    """How a candidate did."""
+
+    value: float
+    loss: float  # The share that the first class may lose: the mean loss plus a standard error.
+    score: float  # The value, less the penalty for that.
+
+
 class Judge:
     """Compares policies for one scenario, on shared random numbers."""
 
-    def __init__(self, scenario: Scenario, conditions: Conditions) -> None:
-        self._scenario, self.conditions = scenario, conditions
+    def __init__(self, scenario: Scenario, conditions: Conditions, allowance: float = 0) -> None:
+        """The first class may lose the share `allowance` before that counts against a policy."""
+        self.scenario, self.conditions = scenario, conditions
         self.classes = scenario.incident.class_count
-        self.first = conditions.order[0] if conditions.order else 0
-        self._guards = self.classes > 1 and not conditions.is_order_free
-        self._floors: dict[tuple[int, int], Floats] = {}
-
-    @property
-    def settled_value(self) -> float:
-        """About what the classes whose survival is level earn, under any policy."""
-        s, urgent = self._scenario, self._scenario.incident.urgent_classes
-        people = s.incident.all_casualties.sum(axis=0) + s.incident.walk_ins.sum(axis=0)
-        level = (k for k in range(self.classes) if k not in urgent)
-        return float(sum(people[k] * survival_at(s, k, np.zeros(1))[0] for k in level))
+        is_guarding = self.classes > 1 and not conditions.is_order_free
+        self.guarded = scenario.incident.first_classes(conditions.order) if is_guarding else []
+        self.allowance = allowance
+        self.rival_policy = built_in("soonest-bed", Plans(scenario))
+        self._rivals: dict[tuple[int, int], Floats] = {}
 
     def simulator(self, policy: Policy) -> Simulator:
         """For a policy in the scenario."""
-        return Simulator(self._scenario, policy, self.conditions)
+        return Simulator(self.scenario, policy, self.conditions)
 
-    def floor(self, runs: int, key: int) -> Floats:
-        """The first class's value in each run under `soonest-bed`; 0 if it is not guarded."""
-        if not self._guards:
-            return np.zeros(runs)
-        if (runs, key) not in self._floors:
-            rival = self.simulator(built_in("soonest-bed", Plans(self._scenario)))
-            with progress.unreported():
-                self._floors[runs, key] = rival.class_values(runs, key)[:, self.first]
-        return self._floors[runs, key]
+    def sample(self, policy: Policy, runs: int, key: int) -> Floats:
+        """The policy's value by run and class."""
+        with progress.unreported():
+            return self.simulator(policy).class_values(runs, key)
 
-    def trial(self, candidate: Policy, runs: int, key: int) -> tuple[float, float]:
-        """Its value, and what the first class may lose: the mean loss plus a standard error."""
-        simulator = self.simulator(candidate)
-        if not self._guards:
-            return float(simulator.values(runs, key, ROUGHLY).mean()), 0.0
-        values = simulator.class_values(runs, key)
-        losses = self.floor(runs, key) - values[:, self.first]
-        loss = float(losses.mean() + np.std(losses, ddof=1) / math.sqrt(runs))
-        return float(values.sum(axis=1).mean()), loss if loss > _ROUNDING else 0.0
+    def rival(self, runs: int, key: int) -> Floats:
+        """The same for `soonest-bed`."""
+        if (runs, key) not in self._rivals:
+            self._rivals[runs, key] = self.sample(self.rival_policy, runs, key)
+        return self._rivals[runs, key]
+
+    @cached_property
+    def stake(self) -> float:
+        """About what the classes whose survival falls can earn; or all, if it falls for none."""
+        s, values = self.scenario, self.rival(20, 0).mean(axis=0)
+        stake = float(values[s.incident.urgent_classes].sum()) or float(values.sum())
+        return stake or max(float(survival_at(s, k, np.zeros(1))[0]) for k in range(self.classes))
+
+    def shortfall(self, losses: Floats, floors: Floats) -> float:
+        """The largest of the guarded classes' losses, as a share, beyond the allowance."""
+        shares = np.where(losses > _ROUNDING, losses, 0) / np.where(floors > 0, floors, 1)
+        return float((shares - self.allowance).max(initial=0))
+
+    def verdict(self, values: Floats, key: int) -> Verdict:
+        """From a `sample` of two or more runs."""
+        value, loss = float(values.sum(axis=1).mean()), 0.0
+        if self.guarded:
+            floors = self.rival(len(values), key)[:, self.guarded]
+            losses = floors - values[:, self.guarded]
+            doubt = losses.std(axis=0, ddof=1) / math.sqrt(len(values))
+            loss = self.shortfall(losses.mean(axis=0) + doubt, floors.mean(axis=0))
+        return Verdict(value, loss, value - PENALTY * loss * self.stake if loss else value)
+
+    def trial(self, candidate: Policy, runs: int, key: int) -> Verdict:
+        """Run a candidate, and judge it."""
+        return self.verdict(self.sample(candidate, runs, key), key)
+
+    def safest(self, finalists: list[Candidate], runs: int, key: int) -> Candidate:
+        """The first of greatest value, among those that cost the first class least."""
+        verdicts = [self.trial(finalist, runs, key) for finalist in finalists]
+        ranks = [(verdict.loss, -verdict.value) for verdict in verdicts]
+        return finalists[ranks.index(min(ranks))]
 
     def best(self, finalists: list[Candidate], runs: int, key: int) -> Candidate:
-        """The first of greatest value, among those that cost the first class least."""
-        trials = [self.trial(finalist, runs, key) for finalist in finalists]
-        return finalists[min(range(len(trials)), key=lambda k: (trials[k][1], -trials[k][0]))]
+        """The first of greatest score. Those far behind after a quarter of the runs drop out."""
+        for stage in (runs // 4, runs) if len(finalists) > 5 and runs >= 80 else (runs,):
+            scores = np.array([self.trial(finalist, stage, key).score for finalist in finalists])
+            finalists = [finalists[n] for n in np.argsort(-scores, kind="stable")[:4]]
+        return finalists[0]

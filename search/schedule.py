@@ -1,125 +1,132 @@
-"""Make a schedule: read lists from the LP and from good dispatching, and improve them."""
+"""Make a schedule: read lists from the linear program and from good dispatching, and improve them.
 
+For an exact incident an evolution strategy climbs from each of the two, since a start's first value
+says little of where it will end, and what it finds competes with plain copies of what `soonest-bed`
+did. For an uncertain one it climbs from a blend of them. Whole edits then mend what no gradient can
+see, and rows are merged where that costs nothing.
+"""
+
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core import progress
 from ..core.arrays import Floats
 from ..core.parallel import run_in_parallel
-from ..policies.catalogue import built_in
-from ..policies.plans import Plans
+from ..policies.rule import ROW
 from ..policies.schedule import Scheduled
-from ..policies.view import NOBODY
 from ..scenarios.scenario import Scenario
-from ..scenarios.schedules import Row
+from ..scenarios.schedules import Row, named, read_schedule
+from ..scenarios.variants import in_order_of_names
 from ..simulation.setting import Conditions
-from ..simulation.simulator import Simulator
 from ..solvers.schedule import PickUp
-from .blocks import Lists, merged
+from .blocks import Blocks
 from .evolution import evolve
 from .judge import Judge, affordable_runs
+from .lists import ListMaker, merged
+from .moves import edited
+from .tickets import Tickets
+from .traces import completed, literal_rows, mean_pick_ups, on_the_clock, traced_runs
 
-EFFORT = 6e8
-_FEWEST_RUNS, _TRACED_RUNS = 3000, 30
+Planner = Callable[[Scenario], list[PickUp] | None]  # Solves the linear program, if it can.
+
+EFFORT, WAVE_EFFORT = 3.5e8, 1.2e9
+# With no radio and no firm count, the first class can seldom be kept level with soonest-bed but at
+# great cost to the others. A wave plan may fall short of it by this share, and then says so.
+WAVE_ALLOWANCE = 0.012
+_FEWEST_RUNS = 3000
+_TRACED_RUNS, _TRACED_DAYS, _COPIED_RUNS = 30, 120, 6
 _SLIGHT = 7e-4  # The share of what is at stake that one row fewer is worth.
+_MOST_JOINS = 150
+_FAR_BEHIND = -0.04
+_CLEAR_LEAD = 0.01  # Over soonest-bed. A list with less gets a longer search among edits.
 
 
-class Made(NamedTuple):
-    """A list, and whether its search began from the LP."""
-
-    policy: Scheduled
-    is_from_model: bool
-
-
-def _traced(scenario: Scenario, conditions: Conditions, key: int) -> list[PickUp]:
-    """What `soonest-bed` does on average; and a route for any group that it never fetched."""
-    simulator = Simulator(scenario, built_in("soonest-bed", Plans(scenario)), conditions)
-    kinds = scenario.incident.kinds
-    kind_of = np.repeat(np.arange(len(kinds)), [kind.count for kind in kinds]).tolist()
-    names = ["picked_up", "location", "triage", "facility", "vehicle"]
-    traced = [
-        PickUp(time, i, k, j, kind_of[vehicle], 1 / _TRACED_RUNS)
-        for run in range(_TRACED_RUNS)
-        for time, i, k, j, vehicle in simulator.log(run, key)[names].tolist()
-        if vehicle != NOBODY
-    ]
-    trips = scenario.incident.trips_of(list(range(scenario.incident.class_count)))
-    last = max((pick_up.time for pick_up in traced), default=0.0)
-    spare = {(i, k): PickUp(last, i, k, j, v, 1.0) for v, i, j, k in reversed(trips)}
-    return _completed(traced, list(spare.values()))
-
-
-def _completed(pick_ups: list[PickUp], others: list[PickUp]) -> list[PickUp]:
-    groups = {(p.location, p.triage) for p in pick_ups}
-    return [*pick_ups, *(p for p in others if (p.location, p.triage) not in groups)]
-
-
-def _shortened(policy: Scheduled, judge: Judge, runs: int, key: int) -> Scheduled:
-    """Join like rows that stand apart, wherever that costs next to nothing, and the first
-    class nothing."""
-    s, rows = policy.scenario, merged(policy.rows)
-
-    def trial(candidate: list[Row]) -> tuple[float, float]:
-        return judge.trial(Scheduled.of(policy.name, s, candidate), runs, key)
-
-    (best, allowed), later = trial(rows), 1
-    slack = _SLIGHT * abs(best - judge.settled_value)
-    while later < len(rows):
+def _shortened(maker: ListMaker, judge: Judge, policy: Scheduled, runs: int, key: int) -> Scheduled:
+    """Merge rows with the same route if that loses almost nothing, and none in the first class."""
+    simulator, rows, later = judge.simulator(policy), policy.rows, 1
+    best = judge.verdict(simulator.trial(policy, key, 0, runs), key)
+    while later < len(rows) <= _MOST_JOINS:
         progress.report("Shortening the list", later / len(rows))
         row, later = rows[later], later + 1
         alike = [n for n in range(later - 1) if rows[n]._replace(casualties=row.casualties) == row]
         if alike:
             joined = rows[: later - 1] + rows[later:]
             joined[alike[-1]] = row._replace(casualties=row.casualties + rows[alike[-1]].casualties)
-            value, loss = trial(joined)
-            if value >= best - slack and loss <= allowed:
-                rows, best, later = joined, value, later - 1
-    return Scheduled.of(policy.name, s, merged(rows))
+            verdict = judge.verdict(simulator.trial(maker.policy(joined), key, 0, runs), key)
+            if verdict.value >= best.value - _SLIGHT * judge.stake and verdict.loss <= best.loss:
+                rows, best, later = joined, best._replace(value=verdict.value), later - 1
+    return maker.policy(merged(rows))
+
+
+def _climbed(
+    maker: ListMaker, judge: Judge, forms: list[Blocks | Tickets], runs: int, key: int
+) -> list[Scheduled]:
+    """The start of each form of list, and the points on its climb that are worth a final trial."""
+
+    def finalists(form: Blocks | Tickets) -> list[Scheduled]:
+        def make(parameters: Floats) -> Scheduled:
+            return maker.completed(form.rows(parameters))
+
+        found = evolve(make, form.classes, judge, runs, key, searches=len(forms))
+        return [make(parameters) for parameters in (*found, np.zeros(len(form.classes)))]
+
+    jobs = {number: partial(finalists, form) for number, form in enumerate(forms)}
+    return [
+        each for found in run_in_parallel("Improving the list", jobs).values() for each in found
+    ]
+
+
+def _candidates(
+    maker: ListMaker, judge: Judge, planned: list[PickUp] | None, runs: int, key: int
+) -> list[Scheduled]:
+    s, is_uncertain = judge.scenario, judge.scenario.incident.is_uncertain
+    traces = traced_runs(judge, _TRACED_DAYS if is_uncertain else _TRACED_RUNS, key ^ 3)
+    traced = completed(judge, mean_pick_ups(judge, traces), [])
+    modelled = completed(judge, planned or [], traced)
+    urgent = s.incident.urgent_classes
+    modelled, traced = ([p for p in start if p.triage in urgent] for start in (modelled, traced))
+    forms: list[Blocks | Tickets] = []
+    if traced and is_uncertain:  # The model's few days and the many traced ones are blended.
+        blend = [p._replace(casualties=p.casualties / 2) for p in (*modelled, *traced)]
+        forms = [Tickets(s, on_the_clock(judge, traces, blend), maker.turns)]
+    elif traced:
+        forms = [Blocks(s, modelled, maker.turns), Tickets(s, traced, maker.turns)]
+    found = _climbed(maker, judge, forms, runs, key) or [maker.completed(np.zeros(0, ROW))]
+    lists = [policy.rows for policy in found]
+    if not is_uncertain:
+        lists += [literal_rows(judge, trace) for trace in traces[:_COPIED_RUNS]]
+    tidied = dict.fromkeys(tuple(maker.tidied(rows)) for rows in lists)
+    return [maker.policy(list(rows)) for rows in tidied]
+
+
+def _in_the_files_order(scenario: Scenario, found: Scheduled) -> list[Row]:
+    rows = [named(found.scenario, row) | {"repeat": row.repeats} for row in found.rows]
+    return list(read_schedule(rows, scenario).rows)
 
 
 def make_schedule(
-    scenario: Scenario,
-    conditions: Conditions,
-    planned: list[PickUp] | None,
-    key: int,
-    effort: float = EFFORT,
-    like: Made | None = None,
-) -> Made:
-    """A list that covers everyone who can be fetched. `planned` are the LP's pick-ups.
+    scenario: Scenario, conditions: Conditions, plan: Planner, key: int, effort: float = 1
+) -> Scheduled:
+    """A list for everyone who can be fetched, or if the incident is uncertain, a wave plan.
 
-    A start's first value says little of where its search will end, so both are followed. Given a
-    list `like` the one wanted, only its start is, and that list is a finalist too.
+    The search takes the places in the order of their names, so their order in the file changes
+    nothing. `effort` is a multiple of the usual.
     """
-    judge, runs = Judge(scenario, conditions), max(affordable_runs(scenario, effort), _FEWEST_RUNS)
-    order = None if conditions.is_order_free else conditions.order or tuple(range(judge.classes))
-    traced = _traced(scenario, conditions, key ^ 3)
-    starts = {True: _completed(planned, traced)} if planned is not None else {}
-    starts |= {False: traced} if not (starts and like and like.is_from_model) else {}
-
-    def finalists(pick_ups: list[PickUp]) -> list[Scheduled]:
-        lists = Lists(scenario, pick_ups, order)
-
-        def make(parameters: Floats) -> Scheduled:
-            return Scheduled("schedule", scenario, lists.rows(parameters))
-
-        size = lists.size
-        found = evolve(make, size, judge, runs, key, searches=len(starts)) if size else []
-        return [make(x) for x in (np.zeros(size), *found)]
-
-    found = run_in_parallel(
-        "Improving the list", {k: partial(finalists, p) for k, p in starts.items()}
-    )
-    made = [Made(policy, start) for start, policies in found.items() for policy in policies]
-    if like and _people(like.policy.rows) == _people(made[0].policy.rows):
-        made.append(like._replace(policy=Scheduled.of("schedule", scenario, like.policy.rows)))
-    best = judge.best([each.policy for each in made], runs // 100, key ^ 1)
-    is_from_model = next(each.is_from_model for each in made if each.policy is best)
-    if not like:
-        best = _shortened(best, judge, max(runs // 150, 10), key ^ 5)
-    return Made(best, is_from_model)
-
-
-def _people(rows: list[Row]) -> int:
-    return sum(row.casualties for row in rows)
+    s = in_order_of_names(scenario)
+    judge = Judge(s, conditions, WAVE_ALLOWANCE * s.incident.is_uncertain)
+    maker = ListMaker(s, conditions)
+    effort *= WAVE_EFFORT if s.incident.is_uncertain else EFFORT
+    runs = max(affordable_runs(s, effort), _FEWEST_RUNS)
+    candidates, trial_runs = _candidates(maker, judge, plan(s), runs, key), runs // 60
+    best = judge.best(candidates, trial_runs, key ^ 1)
+    rival = judge.rival(trial_runs, key ^ 1).sum(axis=1).mean()
+    lead = (judge.trial(best, trial_runs, key ^ 1).score - rival) / judge.stake
+    # A slight gain must not crowd the lightly hurt into one facility, or into a trauma centre.
+    settled = maker.last_level_classes if lead > _FAR_BEHIND else ()
+    budget, patience = (runs // 6, 1) if lead > _CLEAR_LEAD else (runs // 2, 4)
+    best = edited(maker, judge, best, budget, key ^ 4, patience, settled)
+    if not s.incident.is_uncertain:  # A wave plan must keep rotating, for it may end anywhere.
+        best = _shortened(maker, judge, best, max(runs // 150, 10), key ^ 5)
+    return Scheduled.of("schedule", scenario, _in_the_files_order(scenario, best))

@@ -40,6 +40,8 @@ class _Guides:
         )
         self._ends = np.cumsum([mask.sum() for mask in self._masks])
         self.size = int(self._ends[-1])
+        axes = zip(self._masks, (0, 1, 1), strict=True)
+        self.classes = np.concatenate([mask.nonzero()[axis] for mask, axis in axes])
         self._blank = zeros(incident.class_count, GUIDE_CLASS)
         self._blank["scale"], self._blank["is_urgent"] = self._scale, is_fitted
         self._blank["casualties"] = np.maximum(incident.all_casualties.sum(axis=0), 1)
@@ -60,12 +62,12 @@ class _Guides:
 def _choose_orders(guides: _Guides, judge: Judge, runs: int, key: int) -> None:
     """Try each swap of two classes: for all the vehicles, and then for each kind."""
     blank = np.zeros(guides.size)
-    best = judge.trial(guides.policy(blank), runs, key)[0]
+    best = judge.trial(guides.policy(blank), runs, key).value
     for kinds in (slice(None), *range(min(len(guides.orders), 12))):
         for a, b in combinations(range(min(judge.classes, 5)), 2):
             before, guides.orders = guides.orders, guides.orders.copy()
             guides.orders[kinds, a], guides.orders[kinds, b] = before[kinds, b], before[kinds, a]
-            if (score := judge.trial(guides.policy(blank), runs, key)[0]) > best * (1 + 1e-9):
+            if (score := judge.trial(guides.policy(blank), runs, key).value) > best * (1 + 1e-9):
                 best = score
             else:
                 guides.orders = before
@@ -83,6 +85,6 @@ def guided_policy(
         return replace(rival, remark=_NOT_FITTED.format(reason))
     if conditions.is_order_free:
         _choose_orders(guides, judge, max(runs // 300, 4), key ^ 3)
-    found = evolve(guides.policy, guides.size, judge, runs, key, is_safe_at_0=True)
+    found = evolve(guides.policy, guides.classes, judge, runs, key, is_safe_at_0=True)
     rival = replace(rival, remark=_NOT_FITTED.format("having done as well in trial runs"))
-    return judge.best([rival, *map(guides.policy, found)], max(runs // 60, 10), key ^ 1)
+    return judge.safest([rival, *map(guides.policy, found)], max(runs // 60, 10), key ^ 1)

@@ -54,8 +54,16 @@ STUDIES = {
     "incidents": Study(
         "Triaged incidents: red and yellow survivors", [{}], ("lookahead",), ("soonest-bed",), 30
     ),
+    "wave-plans": Study(
+        "Triaged incidents of uncertain size: red and yellow survivors",
+        [{}],
+        ("lookahead",),
+        ("soonest-bed",),
+        30,
+    ),
 }
-OF_THE_PAPER = [name for name in STUDIES if not name.startswith(("lookahead", "incidents"))]
+TRIAGED = ("incidents", "wave-plans")
+OF_THE_PAPER = [name for name in STUDIES if not name.startswith(("lookahead", *TRIAGED))]
 
 
 @dataclass(frozen=True)
@@ -98,9 +106,9 @@ def settings_for(
     reading = choose("reading", reading, READINGS)
     if not study.baselines:
         return Settings(*chosen, reading=reading if name == "ec1" else None)
-    if name == "incidents":
+    if name in TRIAGED:
         if named:
-            raise InputError("policies: study incidents has its own. Leave it out.")
+            raise InputError(f"study {name} has its own.", key="policies", advice="Leave it out.")
         return Settings(*chosen, simulated[0])
     if "optimal" in named:
         raise InputError(f"policies: study {name} is simulated, so it has no optimal. Remove it.")

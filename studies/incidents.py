@@ -1,5 +1,6 @@
-"""One instance of the study of `schedule` and `lookahead` on triaged incidents."""
+"""One instance of the studies of `schedule` and `lookahead` on triaged incidents."""
 
+from functools import partial
 from typing import Any
 
 from ..core.arrays import Floats
@@ -8,6 +9,7 @@ from ..policies.catalogue import built_in
 from ..policies.plans import Plans
 from ..policies.policy import Policy
 from ..scenarios.generate.incidents import triaged_instance
+from ..scenarios.variants import with_uncertainty
 from ..search.schedule import make_schedule
 from ..search.triage_weights import guided_policy
 from ..simulation.setting import Conditions
@@ -26,24 +28,27 @@ def _row(policy: str, baseline: str, ours: Floats, theirs: Floats) -> dict[str, 
 
 def incident_rows(settings: Settings, cell: Cell, number: int) -> list[dict[str, Any]]:
     """Gains in red and yellow survivors together, and in red alone."""
-    s = triaged_instance(settings.seed, number)
+    is_uncertain = settings.study == "wave-plans"
+    s = with_uncertainty(triaged_instance(settings.seed, number), "wide" if is_uncertain else None)
     tuning, evaluation = (stream_key(settings.seed, use, number) for use in (TUNING, EVALUATION))
 
     def sample(policy: Policy, conditions: Conditions = _ORDERED) -> Floats:
         return Simulator(s, policy, conditions).class_values(settings.replications or 0, evaluation)
 
-    made = make_schedule(s, _ORDERED, planned_pick_ups(s, _ORDERED.order, None), tuning).policy
+    plan = partial(planned_pick_ups, order=_ORDERED.order, time_limit=None)
     samples = {
-        "schedule": sample(made),
+        "schedule": sample(make_schedule(s, _ORDERED, plan, tuning)),
         "lookahead": sample(guided_policy("lookahead", s, _ORDERED, tuning)),
-        "lookahead, free": sample(guided_policy("lookahead", s, _FREE, tuning), _FREE),
     }
+    if is_uncertain:
+        samples["rotation"] = sample(built_in("rotation", Plans(s)))
+    else:
+        samples["lookahead, free"] = sample(guided_policy("lookahead", s, _FREE, tuning), _FREE)
     rival, rows = sample(built_in("soonest-bed", Plans(s))), []
     for name, ours in samples.items():
         rows.append(_row(name, "soonest-bed", ours[:, :2].sum(axis=1), rival[:, :2].sum(axis=1)))
         rows.append(_row(name, "its red", ours[:, 0], rival[:, 0]))
-    free = samples["lookahead, free"]
-    return [
-        *rows,
-        _row("lookahead, free", "bound", free[:, :2].sum(axis=1), upper_bound(s) - free[:, 2]),
-    ]
+    if (free := samples.get("lookahead, free")) is not None:
+        ceiling = upper_bound(s) - free[:, 2]
+        rows.append(_row("lookahead, free", "bound", free[:, :2].sum(axis=1), ceiling))
+    return rows

@@ -20,7 +20,7 @@ from ..search.simulated_weights import tuned_for_simulation
 from ..simulation.setting import Conditions
 from ..simulation.simulator import Simulator
 from ..solvers.bound import upper_bound
-from .catalogue import STUDIES, Cell, Settings
+from .catalogue import STUDIES, TRIAGED, Cell, Settings
 from .gains import gain
 from .incidents import incident_rows
 
@@ -32,7 +32,8 @@ _MILES_AN_HOUR = 40
 
 def run_instance(settings: Settings, cell: Cell, number: int) -> list[Row]:
     """The rows of one instance. They depend on nothing else, such as the worker."""
-    kinds = {"ec1": _unlimited, "lookahead-exact": _finite, "incidents": incident_rows}
+    kinds = {"ec1": _unlimited, "lookahead-exact": _finite}
+    kinds |= dict.fromkeys(TRIAGED, incident_rows)
     rows = kinds.get(settings.study, _simulated)(settings, cell, number)
     return [{**cell, "instance": number, **row} for row in rows]
 

@@ -6,33 +6,54 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.output import PathLike, write_csv
+from ...core.vocabulary import argument
 from ...policies.schedule import Scheduled
 from ...scenarios.files.workbook import write_workbook
 from ...scenarios.scenario import Scenario
-from ...scenarios.schedules import Listed, named, read_schedule
+from ...scenarios.schedules import KEYS, Listed, named, read_schedule
 from ..results.result import DISCLAIMER, Result, Section, about, opening, warnings_of
 from ..results.tables import Column, Table, label
 from ..simulate.result import Simulation
+from ..simulate.shortfalls import RIVAL, SLIGHT, worth_word
 
-_RIVAL = "soonest-bed"
-_KEYS = ("location", "class", "facility", "casualties", "vehicle")
 _FIND = "For each vehicle, find the first row that it can serve and for which someone is waiting."
 _PREFER = "In that class, prefer a row that names the vehicle, and then one that names none."
 _LOAD = "Load as many as fit, up to what the row has left, and count them off."
+_REPEAT = (
+    "When a class has used up its first rows, go through its round again and again, before any "
+    "row of a less urgent class."
+)
+_USUAL_LOSS = 0.015  # To the first class under a wave plan. It gets a note, and more a warning.
 
 
 def check_suffix(path: PathLike, *suffixes: str) -> str:
     """The file's suffix, which must be one of these."""
     if (suffix := Path(path).suffix.lower()) not in suffixes:
-        raise InputError(
-            f"{path}: a schedule cannot be written so. End it in {' or '.join(suffixes)}."
-        )
+        advice = f"End it in {' or '.join(suffixes)}."
+        raise InputError("a schedule cannot be written so.", key=str(path), advice=advice)
     return suffix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule(Result, Listed):
-    """An ordered list of who goes where. Tables: rows, values, and additions if asked for."""
+    """An ordered list of who goes where, as `casevac.schedule` returns it.
+
+    `to_frame` gives the tables "rows" and "values", and also "round" and "bad_day" for a wave plan
+    and "additions" if they were asked for. A schedule can be given to `simulate` and `stress`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The incident that it was made for.
+    upper_bound : float or None
+        A value that no policy can exceed. An uncertain incident has none.
+
+    Examples
+    --------
+    >>> made = casevac.schedule(casevac.load("by-hand").replace(casualties=3), replications=50)
+    >>> sum(row["casualties"] for row in made.rows), made.round
+    (6, [])
+    """
 
     scenario: Scenario
     upper_bound: float | None
@@ -44,25 +65,20 @@ class Schedule(Result, Listed):
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """In order. `class` and `vehicle` are None where they do not apply."""
+        """The first rows, in order. `class` and `vehicle` are None where they do not apply."""
         return [named(self.scenario, row) for row in self._policy.rows if not row.repeats]
 
     @property
     def round(self) -> list[dict[str, Any]]:
-        """The rows that repeat."""
+        """The rows that each class repeats after its first rows; none for an exact incident."""
         return [named(self.scenario, row) for row in self._policy.rows if row.repeats]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What whoever follows the list must know."""
-        return tuple(self._simulation._shortfalls("schedule"))
 
     def _as_written(self) -> list[dict[str, Any]]:
         return [named(self.scenario, row) | {"repeat": row.repeats} for row in self._policy.rows]
 
     @property
     def value(self) -> float:
-        """Its mean value in simulation. With classes, that is the expected survivors."""
+        """Its mean value in simulation. With classes and no reward above 1, it counts survivors."""
         return self._simulation.values["schedule"]
 
     @property
@@ -71,35 +87,71 @@ class Schedule(Result, Listed):
         return float(self._simulation._figures["schedule"]["half_width"])
 
     @property
-    def notes(self) -> list[str]:
-        """What was assumed or replaced, and where the list falls short."""
-        s, simulation = self.scenario, self._simulation
-        notes = [f"The list is short: {note}" for note in read_schedule(self, s).notes]
-        if len(s.class_names) > 1 and not simulation._conditions.order:
-            notes.append(
+    def warnings(self) -> tuple[str, ...]:
+        """What whoever follows the list must know, such as that a simple rule does better."""
+        is_uncertain = self.scenario.incident.is_uncertain
+        warnings = self._simulation._shortfalls("schedule", _USUAL_LOSS if is_uncertain else SLIGHT)
+        if (left := self._simulation._figures["schedule"]["never_fetched"]) >= 0.05:
+            warnings.append(
+                f"On average {left:.3g} casualties are never fetched, as no vehicle can take them "
+                "to an open facility that accepts them."
+            )
+        if len(self.scenario.class_names) > 1 and self._simulation._conditions.is_order_free:
+            warnings.append(
                 "The order is free, so a more urgent class may wait for a less urgent one."
             )
-        return [*self._remarks, *notes, *simulation.notes]
+        return tuple(warnings)
 
-    def _list(self) -> Table:
-        has_vehicles = any(row["vehicle"] for row in self.rows)
+    @property
+    def notes(self) -> list[str]:
+        """Where the list falls short, and what was assumed or replaced."""
+        return [*self.warnings, *self._assumptions()]
+
+    def _assumptions(self) -> list[str]:
+        short = [f"The list is short: {note}" for note in read_schedule(self, self.scenario).notes]
+        slight = [
+            note for note in self._simulation._shortfalls("schedule") if note not in self.warnings
+        ]
+        return [
+            *self._exactness(),
+            *self._remarks,
+            *slight,
+            *short,
+            *self._simulation._assumptions(),
+        ]
+
+    def _exactness(self) -> list[str]:
+        if self.scenario.incident.is_uncertain:
+            return []
+        wide = argument("uncertainty", "wide")
+        return [f"This list takes the counts as exact; {wide} makes one that holds for any number."]
+
+    def _table_of(self, name: str, title: str, rows: list[Any], first: int, note: str) -> Table:
         columns = [
             label("row", "#"),
             label("location", "From"),
             *([label("class")] if self.scenario.classes else []),
             label("facility", "To"),
             Column("casualties", "Casualties"),
-            *([label("vehicle")] if has_vehicles else []),
+            *([label("vehicle")] if any(row["vehicle"] for row in rows) else []),
         ]
-        rows = [[n, *(row[c.key] for c in columns[1:])] for n, row in enumerate(self.rows, 1)]
-        how = [_FIND, _PREFER, _LOAD] if has_vehicles else [_FIND, _LOAD]
-        return Table("rows", "The list, in order", columns, rows, " ".join(how))
+        cells = [[n, *(row[c.key] for c in columns[1:])] for n, row in enumerate(rows, first)]
+        return Table(name, title, columns, cells, note)
+
+    def _lists(self) -> list[Table]:
+        rows, repeated = self.rows, self.round
+        how = [_FIND, _PREFER, _LOAD] if any(row["vehicle"] for row in rows) else [_FIND, _LOAD]
+        title = "The first rows, in order" if repeated else "The list, in order"
+        lists = [self._table_of("rows", title, rows, 1, " ".join(how))]
+        if repeated:
+            lists.append(self._table_of("round", "The rounds", repeated, len(rows) + 1, _REPEAT))
+        return lists
 
     def _values(self) -> Table:
         s, figures = self.scenario, self._simulation._figures
         columns = [
             label("policy"),
-            Column("value", "Survivors" if s.classes else "Value", 5),
+            Column("value", worth_word(s), 5),
             Column("half_width", "±", 2),
             *(Column(f"value {name}", name) for name in s.class_names),
         ]
@@ -107,7 +159,11 @@ class Schedule(Result, Listed):
             [name, f["value"], f["half_width"], *(part["value"] for part in f["classes"].values())]
             for name, f in figures.items()
         ]
-        note = f"± is half a 95% interval. {_RIVAL} is a good dispatcher with live information."
+        note = f"± is half a 95% interval. {RIVAL} is a good dispatcher with live information."
+        if "rotation" in figures:
+            note += (
+                " rotation takes the facilities in turn, nearest first and in proportion to beds."
+            )
         if self.upper_bound is not None:
             note += (
                 f" No policy, in any order, can exceed {self.upper_bound:.5g}: the gap is "
@@ -116,27 +172,35 @@ class Schedule(Result, Listed):
         return Table("values", "What it is worth", columns, rows, note)
 
     def _method(self) -> str:
-        runs = self._simulation
+        runs, is_uncertain = self._simulation, self.scenario.incident.is_uncertain
+        model = "over a sample of days" if is_uncertain else "over time"
         return (
-            "Method: a time-indexed LP, and a search by simulation. The value is from "
+            f"Method: a linear program {model}, and a search by simulation. The value is from "
             f"{runs.replications:,} further replications, seed {runs.seed}."
         )
 
-    def _sections(self) -> list[Section]:
+    def _account(self) -> list[Section]:
+        """The list, and what it is worth."""
+        exactness = self._exactness()
         return [
-            *opening(self.scenario, warnings_of(self.scenario)),
-            self._list(),
-            " ".join([self._method(), *self.notes]),
+            *(f"Warning: {warning}" for warning in self.warnings),
+            *exactness,
+            *self._lists(),
+            " ".join([self._method(), *self._assumptions()[len(exactness) :]]),
             self._values(),
-            *([self._additions] if self._additions else []),
-            DISCLAIMER,
+            *([] if exactness else [self._simulation._bad_day_table()]),
         ]
 
+    def _sections(self) -> list[Section]:
+        start = opening(self.scenario, warnings_of(self.scenario))
+        return [*start, *self._account(), *filter(None, [self._additions]), DISCLAIMER]
+
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data: what `--json` prints."""
+        """The result as JSON data."""
         simulated = self._simulation.to_dict()
-        return about(self.scenario, warnings_of(self.scenario)) | {
+        return about(self.scenario, [*warnings_of(self.scenario), *self.warnings]) | {
             "rows": self.rows,
+            "round": self.round,
             "value": self.value,
             "half_width": self.half_width,
             "upper_bound": self.upper_bound,
@@ -146,9 +210,25 @@ class Schedule(Result, Listed):
         }
 
     def save(self, path: PathLike) -> None:
-        """Write the rows as .csv or .xlsx, which `simulate` can read back."""
-        rows = [list(row.values()) for row in self.rows]
+        """Write the rows as a table that `simulate` and `stress` can read back.
+
+        A wave plan has the column `repeat`. Any warnings stand in a column beside the first row.
+
+        Parameters
+        ----------
+        path : path or str
+            A file that ends in .csv or .xlsx.
+        """
+        header, rows = list(KEYS), [[row[key] for key in KEYS] for row in self._as_written()]
+        extras = {
+            "repeat": ["yes" if row.repeats else None for row in self._policy.rows],
+            "warning": [" ".join(self.warnings) or None, *[None] * (len(rows) - 1)],
+        }
+        for key, cells in extras.items():
+            if any(cells):
+                header.append(key)
+                rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
         if check_suffix(path, ".csv", ".xlsx") == ".csv":
-            write_csv(path, _KEYS, rows)
+            write_csv(path, header, rows)
         else:
-            write_workbook({"Schedule": [list(_KEYS), *rows]}, Path(path))
+            write_workbook({"Schedule": [header, *rows]}, Path(path))

@@ -25,7 +25,7 @@ from ..results.tables import Table
 from . import tables
 from .figures import figures_of
 from .log import COLUMNS, log_rows
-from .shortfalls import RIVAL, shortfalls
+from .shortfalls import RIVAL, SLIGHT, shortfalls
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -126,9 +126,9 @@ class Simulation(Result):
         simulator = Simulator(self.scenario, rival, self._conditions)
         return simulator.class_values(self.replications, stream_key(self.seed, EVALUATION))
 
-    def _shortfalls(self, name: str) -> list[str]:
+    def _shortfalls(self, name: str, slight: float = SLIGHT) -> list[str]:
         subject, ours = "This list" if name == "schedule" else name, self._runs[name].class_values
-        return list(shortfalls(self.scenario, self._conditions, ours, self._rival, subject))
+        return list(shortfalls(self.scenario, self._conditions, ours, self._rival, subject, slight))
 
     def _assumptions(self) -> list[str]:
         s, policies = self.scenario, self._policies.values()

@@ -8,6 +8,7 @@ from ...simulation.intervals import half_width
 from ...simulation.setting import Conditions
 
 RIVAL = "soonest-bed"
+SLIGHT = 0.002  # A loss to the first class of this share is not worth a word.
 _FAR_BELOW = 0.05
 
 
@@ -29,9 +30,17 @@ def _is_far_below(ours: Floats, theirs: Floats) -> bool:
 
 
 def shortfalls(
-    scenario: Scenario, conditions: Conditions, ours: Floats, theirs: Floats, subject: str
+    scenario: Scenario,
+    conditions: Conditions,
+    ours: Floats,
+    theirs: Floats,
+    subject: str,
+    slight: float,
 ) -> Iterator[str]:
-    """Warnings, from each one's values by replication and class."""
+    """Warnings, from each one's values by replication and class.
+
+    A loss to the first class of up to the share `slight` goes unmentioned.
+    """
     s, urgent = scenario, scenario.incident.urgent_classes
     noun = "survivors" if s.incident.counts_survivors else "in value"
     groups = {"": list(range(ours.shape[1]))}
@@ -48,8 +57,9 @@ def shortfalls(
             break
     for k in first_classes(s, conditions) if len(s.class_names) > 1 else ():
         losses = theirs[:, k] - ours[:, k]
-        if losses.mean() > max(half_width(losses), 0.002 * theirs[:, k].mean()) + 1e-9:
+        if losses.mean() > max(half_width(losses), slight * theirs[:, k].mean()) + 1e-9:
             yield (
-                f"{subject} does worse for {s.class_names[k]} than {RIVAL}, which has live "
-                f"information: {ours[:, k].mean():.3g} against {theirs[:, k].mean():.3g} {noun}."
+                f"{subject} does {losses.mean() / theirs[:, k].mean():.1%} worse "
+                f"for {s.class_names[k]} than {RIVAL}, which has live "
+                f"information: {ours[:, k].mean():.4g} against {theirs[:, k].mean():.4g} {noun}."
             )

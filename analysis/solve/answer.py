@@ -1,4 +1,4 @@
-"""The answer with which `solve` opens: the policy to follow, who goes where, and what limits it."""
+"""The answer with which `solve` opens: who goes where, under which policy, and what limits it."""
 
 import math
 from dataclasses import dataclass
@@ -6,44 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import LimitError, SolverError
+from ...core.vocabulary import argument, command
 from ...mdp.outcome import Traffic
+from ...policies.catalogue import NAMES
 from ...policies.plans import Plans
-from ...scenarios.quantities import convert
-from ...scenarios.scenario import Scenario
+from ...simulation.totals import Replications
+from ..results.policy_key import describe, policy_label
 from ..results.result import Section
 from ..results.tables import PERCENT, TENTHS, Column, Table, label
+from ..simulate.figures import ONE_CLASS
+from .choice import Choice
+from .sentences import count_text, duration_text, sending
 from .traffic import traffic_of
+from .troubles import FEW, never_treated, overwhelmed
 from .valuation import Valuation
 
 _MOST_SITE_COLUMNS = 3
-_HOW = {
-    "lookahead": "weighs the trip, the queue and the casualties left",
-    "myopic": "does the best for each casualty alone",
-    "nearest": "always uses the nearest facility",
-    "optimal": "takes the exact model's best action in every state",
-    "shortest-wait": "goes where treatment should end soonest",
-    "soonest-bed": "goes where a bed should be free soonest",
-    **dict.fromkeys(("pih-f", "pih-g", "pih-o"), "weighs the trip against the delay to others"),
-    **dict.fromkeys(("st-f", "st-g", "st-o"), "splits the ambulances in fixed shares"),
-}
-
-
-def best_policy(valuation: Valuation) -> str | None:
-    """The best, but `optimal` only if it is alone. A tie goes to the simplest."""
-    figures = valuation.figures()
-    names = [n for n in figures if not valuation.policies[n].is_optimal] or list(figures)
-    most = max((figures[name]["value"] for name in names), default=0.0)
-    tied = [name for name in names if figures[name]["value"] >= most * (1 - 1e-12)]
-    return min(tied, key=lambda name: (name != "nearest", "ran" in figures[name]), default=None)
-
-
-def duration_text(scenario: Scenario, time: float) -> str:
-    """A time as one would say it."""
-    minutes = time * convert(1, scenario.time_unit, "minutes")
-    number, unit = (minutes, "minute") if minutes < 119.5 else (minutes / 60, "hour")
-    text = f"{number:,.0f}" if number >= 9.95 else f"{number:.2g}"
-    return f"{text} {unit}{'' if text == '1' else 's'}"
+_KEPT = 0.01  # The share of the first class that may be lost to soonest-bed with no warning.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,72 +34,120 @@ class Answer:
     plans: Plans
     valuation: Valuation
     policy: str
+    reasons: list[str]  # Why others were passed over.
     nearest: float | None
     traffic: Traffic | None
     remarks: list[str]
 
     @classmethod
-    def of(cls, plans: Plans, valuation: Valuation, policy: str) -> "Answer":
+    def of(cls, plans: Plans, valuation: Valuation, choice: Choice) -> "Answer":
         """Work out what the evaluation left out. If that fails, the values still stand."""
         nearest = None
         try:
             nearest = valuation.value_of_nearest(plans)
-            return cls(plans, valuation, policy, nearest, traffic_of(valuation, policy), [])
+            return cls(plans, valuation, *choice, nearest, traffic_of(valuation, choice.policy), [])
         except (LimitError, SolverError, MemoryError) as failure:
             reason = "There is not enough memory." if isinstance(failure, MemoryError) else failure
             remark = f"Who goes where could not be worked out. {reason}"
-            return cls(plans, valuation, policy, nearest, None, [remark])
+            return cls(plans, valuation, *choice, nearest, None, [remark])
 
     @property
     def _figures(self) -> dict[str, Any]:
         return self.valuation.figures()[self.policy]
 
     @property
+    def _run(self) -> Replications | None:
+        """The policy's replications, if it was simulated with finite casualties."""
+        simulation = self.valuation.simulation
+        return simulation._runs[self.policy] if simulation and not self.is_in_shares else None
+
+    @property
+    def _classes(self) -> tuple[str, ...]:
+        """Those that the method tells apart."""
+        return self.plans.scenario.class_names if self._run else ()
+
+    @property
     def is_in_shares(self) -> bool:
         """Whether the method takes the casualties as unlimited."""
         return self.plans.scenario.casualties is None or self.valuation.method == "unlimited"
 
-    def _walk_ins(self) -> Any:
-        counts = self.plans.scenario.incident.walk_ins.sum(axis=1)
-        return counts * bool(self.valuation.simulation and not self.is_in_shares)
+    def _by_class(self, traffic: Traffic) -> tuple[Floats, Floats]:
+        """By facility and class: everyone received, and the walk-ins among them."""
+        if run := self._run:
+            return run.care["received"] / len(run.values), run.care["walked_in"] / len(run.values)
+        return traffic.to_facilities[:, None], np.zeros((len(traffic.to_facilities), 1))
 
-    def _unmoved(self) -> float:
+    def _untreated(self) -> float | None:
         casualties = self.plans.scenario.casualties
-        if casualties is None or not self.traffic or self.traffic.on_routes is None:
-            return 0.0
-        return max(float(casualties.sum() - self.traffic.on_routes.sum()), 0.0)
+        if self._run:
+            return float(self._figures["untreated"])
+        if casualties is None or self.is_in_shares or not self.traffic:
+            return None
+        left = float(casualties.sum() - self.traffic.to_facilities.sum())
+        return left if left > 1e-9 * casualties.sum() else 0.0
 
-    def headline(self) -> str:
-        """The policy."""
-        ran, policies = self._figures.get("ran"), self.valuation.policies
-        if not self._figures["value"] > 0:
-            return "No casualty is treated in time. Check the routes, beds and casualties."
-        how = _HOW.get((ran or self.policy).partition(",")[0])
-        name = f"{self.policy} (here {ran})" if ran else self.policy
+    def _what_to_do(self) -> list[str]:
+        if not self.traffic:
+            return []
+        received, walk_ins = self._by_class(self.traffic)
+        names, classes = self.plans.scenario.facility_names, self._classes or (None,)
+        sentences = (
+            sending(names, counts, whom, self.is_in_shares)
+            for counts, whom in zip((received - walk_ins).T, classes, strict=True)
+        )
+        return [sentence for sentence in sentences if sentence]
+
+    def _which_policy(self) -> str:
+        policy, policies = self.valuation.policies[self.policy], self.valuation.policies
         count = sum(not policies[name].is_optimal for name in self.valuation.names)
-        rank = f"It is the best of {count} policies tried." if count > 1 else ""
-        return f"Follow {name}{f', which {how}' if how else ''}. {rank}".strip()
+        name = policy_label(self.policy, self._figures.get("ran"))
+        rank = f", the best of the {count} tried" if count > 1 and not self.reasons else ""
+        parts = [
+            f"These are averages under the policy {name}{rank}.",
+            describe(policy),
+            *self.reasons,
+        ]
+        if self.policy in NAMES and self.policy != "nearest" and not policy.static_plan:
+            how = f"{command('advise')} with {argument('policy', self.policy)}"
+            parts.append(f"For each vehicle's next move, use {how}.")
+        return " ".join(parts)
+
+    def warnings(self) -> list[str]:
+        """Who is never treated, and whether a simple rule would do clearly better."""
+        simulation, untreated = self.valuation.simulation, self._untreated()
+        worse = simulation._shortfalls(self.policy, _KEPT) if simulation else []
+        if run := self._run:
+            return [*never_treated(self.plans.scenario, run), *worse]
+        if untreated is not None and untreated >= FEW:
+            return [
+                f"On average {count_text(untreated)} casualties are never fetched, and so never "
+                "treated. Check that each has a vehicle and a facility that the policy uses."
+            ]
+        return worse
 
     def table(self) -> Table | None:
         """Each facility that receives anyone, the busiest first."""
         if not self.traffic or not self.traffic.to_facilities.any():
             return None
         s, counts, routes = self.plans.scenario, self.traffic.to_facilities, self.traffic.on_routes
+        (received, walk_ins), title = self._by_class(self.traffic), "Who goes where, on average"
         columns = [(Column("casualties", "Casualties", TENTHS), counts)]
-        title = "Who goes where, on average"
         if self.is_in_shares:
             columns = [(Column("share", "Share", PERCENT), counts)]
             title = "Who goes where, in shares, as the casualties are taken as unlimited"
-        if routes is not None and 1 < len(routes) <= _MOST_SITE_COLUMNS:
-            headings = (f"From {name}" for name in s.location_names)
-            columns += [(Column(h, h, TENTHS), r) for h, r in zip(headings, routes, strict=True)]
-        if self._walk_ins().any():
-            columns.append((Column("walk_ins", "Of them, walk-ins"), self._walk_ins()))
+        if len(self._classes) > 1:
+            headings = (Column(f"casualties {name}", name, TENTHS) for name in self._classes)
+            columns += zip(headings, received.T, strict=True)
+        elif routes is not None and 1 < len(routes) <= _MOST_SITE_COLUMNS:
+            names = (f"From {name}" for name in s.location_names)
+            columns += [(Column(h, h, TENTHS), r) for h, r in zip(names, routes, strict=True)]
+        if walk_ins.any():
+            columns.append((Column("walk_ins", "Of them, walk-ins", TENTHS), walk_ins.sum(axis=1)))
         least = 5e-5 if self.is_in_shares else 0.05
         shown = [j for j in np.argsort(-counts, kind="stable") if counts[j] >= least]
         rows = [[s.facility_names[j], *(cells[j].item() for _, cells in columns)] for j in shown]
         rest = len(counts) - len(shown)
-        note = f"The other{f' {rest} receive' if rest > 1 else ' receives'} next to nobody."
+        note = f"The other{f' {rest} receive' if rest > 1 else ' receives'} almost nobody."
         header = [label("facility"), *(column for column, _ in columns)]
         return Table("answer", title, header, rows, note if rest else "")
 
@@ -126,8 +155,16 @@ class Answer:
         s, figures = self.plans.scenario, self._figures
         value = figures["value"]
         if classes := figures.get("classes"):
-            parts = (f"{c['value']:.1f} of {c['casualties']:,} {n}" for n, c in classes.items())
-            return f"{value:.1f} are expected to survive: {', '.join(parts)}."
+            if s.incident.counts_survivors:
+                parts = [
+                    f"{c['value']:.1f} of {c['casualties']:,.0f} {n}" for n, c in classes.items()
+                ]
+                return f"{value:.1f} are expected to survive: {', '.join(parts)}."
+            parts = [f"{c['value']:.1f} from {name}" for name, c in classes.items()]
+            return (
+                f"Its value is {value:.1f}: {', '.join(parts)}. That is each chance of survival × "
+                "the facility's reward, added up. A reward is above 1, so it does not count people."
+            )
         if self.valuation.is_pooled:
             return f"Its value is {value:.4g} in the pooled view, which is no number of survivors."
         fall = f"half as much after {duration_text(s, math.log(2) / s.discount_rate)}"
@@ -160,54 +197,61 @@ class Answer:
         site = s.location_names[int(prices.ambulances.argmax())]
         return sentence.format("Ambulances", site) if fleet > 0 else ""
 
-    def limit(self) -> str:
+    def limits(self) -> list[str]:
         """What holds the value down."""
         s, traffic = self.plans.scenario, self.traffic
         if not traffic or traffic.reaching is None or traffic.queuing is None:
-            return self._limit_in_the_long_run()
-        if (unmoved := self._unmoved()) >= 0.005:
-            return (
-                f"On average {unmoved:.3g} casualties are never fetched. Check that each has a "
-                "vehicle and a facility, and that the policy uses them."
-            )
+            return [self._limit_in_the_long_run()]
+        crowded = list(overwhelmed(s, self._run)) if self._run else []
         if not traffic.reaching:
-            return ""
+            return crowded
         who, urgent = "a casualty", s.incident.urgent_classes
-        if self.valuation.simulation and 0 < len(urgent) < len(s.class_names):
+        if self._run and 0 < len(urgent) < len(s.class_names):
             who = f"a {' or '.join(s.class_names[k] for k in urgent)} casualty"
         queuing = float(traffic.queuing.sum())
         wait = f"waits {duration_text(s, queuing)} for a bed"
         if queuing < traffic.reaching / 200:
             wait = "hardly waits for a bed"
-        limit = "the wait for a bed" if queuing > traffic.reaching else "the time in transport"
-        return (
-            f"It is limited mostly by {limit}. On average {who} is at a facility after "
+        counted = ", counting the walk-ins," if self._run and s.incident.walk_ins.any() else ""
+        times = (
+            f"On average{counted} {who} is at a facility after "
             f"{duration_text(s, traffic.reaching)}, and then {wait}."
         )
-
-    def _next_step(self) -> str:
-        is_static = self.valuation.policies[self.policy].static_plan
-        if is_static or self.policy == "nearest" or self.policy not in _HOW:
-            return ""
-        return f"For each vehicle's next move, run `casevac advise` with --policy {self.policy}."
+        if queuing > traffic.reaching:
+            return [*crowded, f"The main limit is the wait for a bed. {times}"]
+        # A mean hides a swamped facility, so transport is blamed only when none is.
+        return [*crowded, times if crowded else f"The main limit is the time in transport. {times}"]
 
     def sections(self) -> list[Section]:
         """In the order in which they are read."""
+        warnings = [f"Warning: {warning}" for warning in self.warnings()]
         if not self._figures["value"] > 0:
-            return [self.headline()]
-        value = f"{self._worth()} {self._gain()}".strip()
-        parts = self.headline(), self.table(), value, self.limit(), *self.remarks, self._next_step()
-        return [part for part in parts if part]
+            return [
+                "No casualty is treated in time. Check the routes, beds and casualties.",
+                *warnings,
+            ]
+        value, limits = f"{self._worth()} {self._gain()}".strip(), " ".join(self.limits())
+        parts = self.table(), self._which_policy(), value, limits, *self.remarks
+        return [part for part in (*self._what_to_do(), *warnings, *parts) if part]
 
     def to_dict(self) -> dict[str, Any]:
         """The `answer` key of solve's JSON."""
         names, value = self.plans.scenario.facility_names, self._figures["value"]
-        counts = self.traffic.to_facilities.tolist() if self.traffic else None
+        counts = by_class = None
+        if self.traffic:
+            counts = dict(zip(names, self.traffic.to_facilities.tolist(), strict=True))
+            rows = zip(names, self._by_class(self.traffic)[0].tolist(), strict=True)
+            classes = self._classes or (ONE_CLASS,)
+            by_class = {name: dict(zip(classes, row, strict=True)) for name, row in rows}
+        notes = [*self.warnings(), *self.limits(), *self.reasons, *self.remarks]
         return {
             "policy": self.policy,
+            "ran": self._figures.get("ran"),
             "value": value,
-            "casualties_to": counts and dict(zip(names, counts, strict=True)),
+            "casualties_to": counts,
+            "by_class": by_class,
+            "untreated": self._untreated(),
             "unit": "shares" if self.is_in_shares else "casualties",
             "gain_over_nearest": None if self.nearest is None else value - self.nearest,
-            "notes": list(filter(None, [self.limit(), *self.remarks])),
+            "notes": list(filter(None, notes)),
         }

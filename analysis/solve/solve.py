@@ -10,21 +10,44 @@ from ...policies.catalogue import Choices
 from ...policies.plans import STATIC_PLANS, Plans
 from ...scenarios.files.reading import ScenarioLike, load
 from ...scenarios.scenario import Scenario
+from ...scenarios.variants import with_uncertainty
 from ...solvers.fluid import ShadowPrices
 from ..coverage import PLANS
 from ..results.plan_tables import facilities_table, fleets_table, routes_table
 from ..results.result import Result, Section, about, opening, warnings_of
 from ..results.tables import Column, Table, label
-from .answer import Answer, best_policy
+from .answer import Answer
+from .choice import choose_policy
 from .valuation import Valuation, value_policies
 
-_NO_ANSWER = "No policy was evaluated, so there are plans alone."
-_MEANINGS = {"st-f": "the fluid LP", "st-g": "greedy Algorithm 2", "st-o": "the best for EC.20"}
+_NO_ANSWER = "No policy was evaluated, so only the static plans are given."
+_MEANINGS = {
+    "st-f": "the fluid linear program",
+    "st-g": "greedy Algorithm 2",
+    "st-o": "the best allowing for queues",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Result):
-    """Plans and values. Tables: policies, plans, routes, facilities, fleets."""
+    """What to do, each policy's value and the static plans, as `casevac.solve` returns them.
+
+    `to_frame` gives the tables "policies", "plans", "routes", "facilities" and "fleets".
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was solved.
+    plans : dict of str to Plan
+        The static plans: "st-f" from the fluid linear program, "st-g" from greedy Algorithm 2, and
+        "st-o" from the nonlinear program.
+
+    Examples
+    --------
+    >>> solution = casevac.solve("by-hand", policies="nearest,pih-g")
+    >>> solution.answer["policy"], solution.method
+    ('pih-g', 'unlimited')
+    """
 
     scenario: Scenario
     plans: dict[str, Plan]
@@ -44,16 +67,17 @@ class Solution(Result):
 
     @property
     def answer(self) -> dict[str, Any] | None:
-        """The best `policy` to follow, its `value`, and the `casualties_to` each facility.
+        """The `policy` to follow, its `value`, who goes where, and how many are `untreated`.
 
-        Those are expected counts, or shares if `unit` says so. It is None if nothing was evaluated.
+        `casualties_to` is by facility, and `by_class` by facility and class. They are expected
+        counts, or shares if `unit` says so. The answer is None if nothing was evaluated.
         """
         return self._answer.to_dict() if self._answer else None
 
     @cached_property
     def _answer(self) -> Answer | None:
-        best = best_policy(self._valuation)
-        return None if best is None else Answer.of(self._solved, self._valuation, best)
+        choice = choose_policy(self._valuation)
+        return None if choice is None else Answer.of(self._solved, self._valuation, choice)
 
     @property
     def _prices(self) -> ShadowPrices:
@@ -68,13 +92,17 @@ class Solution(Result):
 
     def _plans_table(self) -> Table:
         note = (
-            "These objectives are not values. No static plan exceeds st-o's EC.20 by more than "
-            f"{certified_gap(self.plans['st-o']):.1e} (certified)."
+            "These are the paper's two objectives, and not the values of following the plans. The "
+            "fluid one ignores queues, and the static one allows for them. No static plan can beat "
+            f"st-o's static objective by more than {certified_gap(self.plans['st-o']):.1e}."
         )
         if (self.scenario.beds > 1).any():
-            note += " EC.20 pools a facility's beds, so rank the plans by their values instead."
+            note += (
+                " The static objective treats a facility's beds as one fast bed, so rank the plans "
+                "by their values instead."
+            )
         if self.plans["st-o"].fluid_objective > self.plans["st-f"].fluid_objective * (1 + 1e-6):
-            note += " st-o passes the LP's optimum for EC.21 only by overloading a facility."
+            note += " st-o has the higher fluid objective only because it overloads a facility."
         note = " ".join([note, *PLANS.notes(self.scenario)])
         return Table(
             "plans",
@@ -125,14 +153,40 @@ def solve(
     evaluate: str = "auto",
     queue_limit: int | None = None,
     index: str = "exact",
+    uncertainty: str | None = None,
 ) -> Solution:
-    """Find the static plans, and evaluate policies.
+    """Say who should go where, find the static plans, and evaluate policies.
 
-    `policies` takes names, priority functions and plans, or a mapping from labels to those.
-    `evaluate` is "auto", "unlimited", "finite", "simulate" or "none". `index` is "exact", or
-    "pooled" for the published form of the Myopic and PIH priorities.
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        A scenario, its file, or the name of a bundled example.
+    policies : str, list or mapping, optional
+        Names, priority functions or plans, or a mapping from labels to those. The default is every
+        built-in policy that the method can evaluate.
+    evaluate : {"auto", "unlimited", "finite", "simulate", "none"}
+        The method: one of the two exact models, simulation, or none. "auto" takes an exact model
+        if that covers the scenario and is quick, and otherwise simulates.
+    queue_limit : int, optional
+        The room to wait at each facility, in the exact model with unlimited casualties. By default
+        it is raised until it no longer matters.
+    index : {"exact", "pooled"}
+        The form of the Myopic and policy improvement priorities. "pooled" is the published one.
+    uncertainty : {"wide", "none"}, optional
+        Replaces the scenario's ranges with our wide ones, or takes its numbers as exact.
+
+    Returns
+    -------
+    Solution
+        The answer, each policy's value, and the plans.
+
+    Examples
+    --------
+    >>> solution = casevac.solve("by-hand", policies="nearest,pih-g")
+    >>> solution.values["pih-g"] > solution.values["nearest"]
+    True
     """
-    plans = Plans(load(scenario))
+    plans = Plans(with_uncertainty(load(scenario), uncertainty))
     valuation = value_policies(plans, policies, evaluate, queue_limit, index)
     solved = {name: plans[name] for name in STATIC_PLANS}
     solution = Solution(plans.scenario, solved, plans, valuation)

@@ -1,13 +1,14 @@
 """Each policy's value by the method asked for, and how to present it."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
 from ...core import progress
 from ...core.errors import LimitError, SolverError, choose, whole
-from ...core.vocabulary import argument
+from ...core.vocabulary import argument, command
 from ...mdp.finite.evaluate import check_finite, evaluate_finite
-from ...mdp.outcome import Evaluation
+from ...mdp.outcome import Evaluation, Traffic
 from ...mdp.repeatability import recorded, warn_of_randomness
 from ...mdp.unlimited.evaluate import TOLERANCE, evaluate_unlimited
 from ...policies.catalogue import Choices, built_in, resolve
@@ -20,8 +21,9 @@ from ..results.result import Section
 from ..results.tables import PERCENT, Column, Table, label
 from ..simulate.result import Simulation
 from ..simulate.simulate import default_replications, simulate_policies
+from ..simulate.tables import labels_of
 
-_QUEUE_LIMIT = "the queue limit, which is for --evaluate unlimited"
+_QUEUE_LIMIT = "the queue limit, which only the exact model with unlimited casualties has"
 _NO_MEMORY = "There is not enough memory."
 
 
@@ -39,6 +41,7 @@ class Valuation:
     is_pooled: bool = False  # The values are of the pooled view, and not survivors.
     policies: dict[str, Policy] = field(default_factory=dict)  # As they ran.
     given_limit: int | None = None
+    traffic: dict[str, Traffic] = field(default_factory=dict)  # Filled in as it is needed.
 
     def value_of_nearest(self, plans: Plans) -> float:
         """By the same method, whether or not it was asked for."""
@@ -60,7 +63,7 @@ class Valuation:
     def figures(self) -> dict[str, dict[str, Any]]:
         """Each policy's value, and what else is known of it."""
         if self.simulation:
-            return dict(self.simulation.to_dict()["policies"])
+            return self.simulation._figures
         exact = self.exact or Evaluation("none", {})
         return {
             name: {
@@ -74,7 +77,11 @@ class Valuation:
 
     def to_dict(self) -> dict[str, Any]:
         """The `evaluation` key of solve's JSON."""
-        data = {"method": self.method, "policies": self.figures(), "optimum": self.optimum}
+        data = {
+            "method": self.method,
+            "policies": deepcopy(self.figures()),
+            "optimum": self.optimum,
+        }
         if self.exact:
             data |= {k: getattr(self.exact, k) for k in ("states", "queue_limit", "upper_bound")}
         if self.simulation:
@@ -112,7 +119,8 @@ class Valuation:
             columns.append(Column("error", "Error", 2))
             note += " Error estimates what the queue limit changes."
         rows = [[name, *(f[c.key] for c in columns)] for name, f in self.figures().items()]
-        table = Table("policies", "Value of each policy", [label("policy"), *columns], rows, note)
+        title, columns = "Value of each policy", [label("policy"), *columns]
+        table = Table("policies", title, columns, rows, note, labels_of(self.figures()))
         return [self.describe(), table]
 
 
@@ -218,7 +226,7 @@ def _exact(method: str, policies: list[Policy], plans: Plans, queue_limit: int |
     ]:
         notes.append(
             f"The limit may matter for {', '.join(unsettled)}: see the error, and raise "
-            "--queue-limit or use `casevac simulate`."
+            f"{argument('queue_limit')} or use {command('simulate')}."
         )
     stand_ins = {policy.name: policy.ran for policy in everyone if policy.ran}
     is_pooled, ran = plans.scenario.is_pooled, {policy.name: policy for policy in everyone}

@@ -13,14 +13,20 @@ from ...analysis.methods import check_simulation_is_quick
 from ...analysis.results.plan_tables import facilities_table, fleets_table, routes_table
 from ...analysis.results.policy_key import DESCRIPTIONS, describe, key_table, policy_label
 from ...analysis.results.result import DISCLAIMER, summary, warnings_of
-from ...analysis.schedule.additions import additions_for_a_dispatcher, check_additions
+from ...analysis.schedule.additions import (
+    additions_for_a_dispatcher,
+    check_additions,
+    price_additions,
+)
+from ...analysis.schedule.result import Schedule
 from ...analysis.schedule.schedule import made_schedule
 from ...analysis.sensitivity import sensitivity
 from ...analysis.simulate.result import Simulation
 from ...analysis.simulate.simulate import bound_if_it_holds, default_replications, simulate_policies
 from ...analysis.simulate.trajectories import MOST_RUNS, has_switching_curves, trajectories
 from ...analysis.solve.solve import Solution, solve
-from ...core.errors import InputError, LimitError, SolverError
+from ...analysis.stress import stress_test
+from ...core.errors import CasevacError, InputError, LimitError, SolverError
 from ...core.output import PathLike, check_writable
 from ...policies.catalogue import Choices, built_in
 from ...policies.policy import MAKERS
@@ -35,6 +41,7 @@ from .facility_charts import facility_charts
 from .html import Chapter, Contents, Part, Picture, write_page
 from .pictures import FIGURE_WIDTH, picture
 from .replay import replay
+from .stress import stress_pictures
 
 Parts = list[Part]
 
@@ -166,19 +173,43 @@ class _Page:
     def replay(self) -> Parts:
         return [replay(self._simulation, self._compared())]
 
-    def schedule(self) -> Parts:
+    @cached_property
+    def _made(self) -> Schedule | CasevacError | None:
+        """The schedule, or why it could not be made; None if the incident has nobody to list."""
         if self.scenario.casualties is None or not self.scenario.incident.served.any():
-            return []
-        made = made_schedule(self.scenario, bound=False)
+            return None
+        try:
+            return made_schedule(self.scenario, bound=False)
+        except (InputError, LimitError, SolverError) as refusal:
+            return refusal
+
+    def schedule(self) -> Parts:
+        if isinstance(made := self._made, CasevacError):
+            raise made
         lead = "If the radios fail, this list needs no live information."
         if self.solution.method in ("finite", "unlimited"):
             lead += " Its value is simulated, so it does not compare with the exact ones."
-        return [lead, made._list(), " ".join([made._method(), *made.notes]), made._values()]
+        return [lead, *made._account()] if made else []
+
+    def stress(self) -> Parts:
+        if not isinstance(made := self._made, Schedule):
+            return []
+        s, simulation = self.scenario, made._simulation
+        runs, policies = (
+            min(simulation.replications, MOST_RUNS),
+            list(simulation._policies.values()),
+        )
+        result = stress_test(s, policies, simulation._conditions, runs, simulation.seed, [])
+        pictures = stress_pictures(result.to_dict(), s.incident.counts_survivors)
+        return [result._verdict(), *pictures, result._method()]
 
     def additions(self) -> Parts:
         check_additions(self.scenario)
         check_simulation_is_quick(self.scenario)
-        return [additions_for_a_dispatcher(self.scenario, default_replications(self.scenario))]
+        if not isinstance(self._made, Schedule):
+            return [additions_for_a_dispatcher(self.scenario, default_replications(self.scenario))]
+        runs = self._made._simulation
+        return [price_additions(self._made._policy, runs._conditions, runs.replications, runs.seed)]
 
     def queues(self) -> Parts:
         s, simulation = self.scenario, self._simulation
@@ -304,6 +335,7 @@ def report(
         Chapter("", [summary(s), Contents()]),
         Chapter("One run, replayed", _within_limits(page.replay)),
         Chapter("The schedule", _within_limits(page.schedule)),
+        Chapter("Where the schedule breaks", _within_limits(page.stress)),
         Chapter("One more bed or vehicle", _within_limits(page.additions)),
         Chapter("Queues over time", _within_limits(page.queues)),
         Chapter("Key to the policies", page.key(), "glossary"),

@@ -1,5 +1,7 @@
 """The searches, on incidents where a little of red would buy a lot of yellow."""
 
+from functools import partial
+
 import pytest
 
 from casevac.core.streams import TUNING, stream_key
@@ -28,9 +30,9 @@ def shares_of_soonest_bed(policy):
 
 def test_joining_rows_does_not_trade_red_away():
     s = triaged_instance(2027, 23)
-    planned = planned_pick_ups(s, ORDERED.order, None)
-    made = make_schedule(s, ORDERED, planned, stream_key(2027, TUNING, 23))
-    assert shares_of_soonest_bed(made.policy)[0] > 0.995
+    plan = partial(planned_pick_ups, order=ORDERED.order, time_limit=None)
+    made = make_schedule(s, ORDERED, plan, stream_key(2027, TUNING, 23), effort=0.4)
+    assert shares_of_soonest_bed(made)[0] > 0.995
 
 
 def test_a_search_that_has_lost_red_turns_back_and_still_gains():
@@ -46,8 +48,8 @@ def test_a_search_ends_alike_on_any_number_of_cores(search, monkeypatch):
     for count in (1, 3):
         monkeypatch.setattr(evolution, "cores", lambda count=count: count)
         if search == "lookahead":
-            guide = guided_policy("x", s, ORDERED, 1, effort=3e7).fitted
+            guide = guided_policy("x", s, ORDERED, 1, effort=3e7).guide
             found.append([table.tobytes() for table in guide])
         else:
-            found.append(make_schedule(s, ORDERED, None, 1, effort=1).policy.rows)
+            found.append(make_schedule(s, ORDERED, lambda _: None, 1, effort=0).rows)
     assert found[0] == found[1]

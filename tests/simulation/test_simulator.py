@@ -1,4 +1,8 @@
+import json
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -186,3 +190,16 @@ def test_a_seed_fixes_the_result_whatever_else_is_run():
 def test_a_run_that_would_never_fit_is_refused():
     with pytest.raises(casevac.LimitError, match="discount_rate"):
         run(lone_route(casualties=None, rates=[[1e4]], discount_rate=1e-4))
+
+
+def test_the_kernels_give_the_same_answer_as_plain_python():
+    words = ["simulate", "stadium", "--policies", "soonest-bed", "--replications", "10", "--json"]
+    plain = subprocess.run(
+        [sys.executable, "-m", "casevac", *words],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        check=True,
+    )
+    compiled = casevac.simulate("stadium", policies="soonest-bed", replications=10)
+    value = json.loads(plain.stdout)["policies"]["soonest-bed"]["value"]
+    assert value == pytest.approx(compiled.values["soonest-bed"], rel=1e-12)

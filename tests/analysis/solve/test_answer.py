@@ -86,7 +86,7 @@ def test_what_limits_it(method):
         ][0]
 
     assert "transport" in limit(casualties=3, beds=3)
-    assert "mostly by the wait for a bed" in limit(casualties=3, rates=[[60]])
+    assert "main limit is the wait for a bed" in limit(casualties=3, rates=[[60]])
 
 
 def test_the_delays_in_closed_form():
@@ -112,12 +112,13 @@ def test_it_comes_first_and_fits_24_lines(command):
         discount_rate=0.4,
     )
     casevac.save(s, "s.toml")
-    top = " ".join(command("solve", "s.toml").out.splitlines()[:18])
+    top = " ".join(command("solve", "s.toml").out.splitlines()[:22])
     data = command("solve", "s.toml", "--json").json()
     values = {n: p["value"] for n, p in data["evaluation"]["policies"].items() if n != "optimal"}
     assert values[data["answer"]["policy"]] == data["answer"]["value"] == max(values.values())
-    assert top.startswith(f"Follow {data['answer']['policy']}")
-    assert all(word in top for word in (*s.facility_names, "nearest facility", "limited"))
+    assert top.startswith("Send about ")
+    assert f"the policy {data['answer']['policy']}" in top
+    assert all(word in top for word in (*s.facility_names, "nearest facility", "main limit"))
     assert command("solve", "s.toml", "--evaluate", "none", "--json").json()["answer"] is None
 
 
@@ -156,12 +157,12 @@ def test_an_objective_above_the_lps_optimum_is_explained():
         )
         return " ".join(str(casevac.solve(scenario, evaluate="none")).split())
 
-    assert "only by overloading a facility" in text(2)
-    assert "only by overloading a facility" not in text(20)
+    assert "only because it overloads a facility" in text(2)
+    assert "only because it overloads a facility" not in text(20)
 
 
 @pytest.mark.parametrize(("policy", "is_advised"), [("pih-g", True), ("st-g", False)])
 def test_it_points_to_advise_only_for_a_policy_that_advise_takes(policy, is_advised, command):
     printed = command("solve", "by-hand", "--policies", policy).out
-    assert (f"`casevac advise` with --policy {policy}" in printed) == is_advised
+    assert (f"`casevac advise` with --policy {policy}" in " ".join(printed.split())) == is_advised
     assert (command("advise", "by-hand", "--policy", policy).status == 0) == is_advised
