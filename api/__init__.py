@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from .analysis.cards import Cards, cards
     from .analysis.check import ScenarioCheck, check
     from .analysis.compare import Comparison, RandomComparison, compare, compare_random
+    from .analysis.debrief import Debrief
     from .analysis.env import env
+    from .analysis.exercise import Exercise, exercise
     from .analysis.export import export
     from .analysis.schedule.result import Schedule
     from .analysis.schedule.schedule import schedule
@@ -58,6 +60,8 @@ __all__ = [
     "Cards",
     "CasevacError",
     "Comparison",
+    "Debrief",
+    "Exercise",
     "Improvement",
     "InfeasibleError",
     "InputError",
@@ -87,6 +91,7 @@ __all__ = [
     "compare_random",
     "env",
     "examples",
+    "exercise",
     "export",
     "fluid_model",
     "improve",
@@ -115,7 +120,9 @@ _HOMES = {
         "analysis.cards": "Cards cards",
         "analysis.check": "ScenarioCheck check",
         "analysis.compare": "Comparison RandomComparison compare compare_random",
+        "analysis.debrief": "Debrief",
         "analysis.env": "env",
+        "analysis.exercise": "Exercise exercise",
         "analysis.export": "export",
         "analysis.schedule.schedule": "schedule",
         "analysis.schedule.result": "Schedule",
