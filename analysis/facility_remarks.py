@@ -74,7 +74,8 @@ def limit_remarks(scenario: Scenario, facility: int, triage: int | None = None) 
             + (f" from {moment(s, time)}" if time else "")
             for time, limit in changes
         )
-        remarks.append(f"Limit{whom}: {', then '.join(stages)}.")
+        since = ", counted from now" if s.incident.situation else ""
+        remarks.append(f"Limit{whom}{since}: {', then '.join(stages)}.")
     return remarks
 
 

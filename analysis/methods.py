@@ -7,6 +7,7 @@ from ..mdp.unlimited.evaluate import MOST_AUTOMATIC_STATES, first_limit
 from ..mdp.unlimited.truncated import check_grid
 from ..policies.policy import Policy
 from ..scenarios.scenario import Scenario
+from ..scenarios.situation.under_way import SITUATION
 from ..simulation.sizes import work_of
 from .coverage import EXACT
 
@@ -29,7 +30,7 @@ def check_simulation_is_quick(scenario: Scenario) -> None:
 def automatic_method(policies: list[Policy], queue_limit: int | None) -> tuple[str, str | None]:
     """The method for `evaluate="auto"`, and the reason if that is not an exact one."""
     scenario = policies[0].scenario
-    if ignored := EXACT.lacks(scenario):
+    if ignored := [f"the {f}" if f == SITUATION else f for f in EXACT.lacks(scenario)]:
         return "simulate", f"The exact models would ignore {', '.join(ignored)}."
     if listed := [policy.name for policy in policies if policy.is_simulated_only]:
         return "simulate", f"The exact models cannot follow {', '.join(listed)}."

@@ -3,6 +3,7 @@
 from .common import (
     Evaluate,
     Json,
+    Now,
     Output,
     Policies,
     Source,
@@ -20,6 +21,7 @@ def run(
     evaluate: Evaluate = "auto",
     as_json: Json = False,
     uncertainty: Uncertainty = None,
+    now: Now = None,
 ) -> None:
     """Write the results as one HTML page, with a replay of the incident."""
     check_outputs(output)
@@ -27,7 +29,7 @@ def run(
 
     with working():
         solution = report(
-            scenario, output, policies=policies, evaluate=evaluate, uncertainty=uncertainty
+            scenario, output, policies=policies, evaluate=evaluate, uncertainty=uncertainty, now=now
         )
     if as_json:
         print_json({"output": str(output), **solution.to_dict()})

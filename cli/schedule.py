@@ -3,7 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-from .common import Json, Order, Seed, Source, Uncertainty, check_outputs, emit, option, working
+from .common import (
+    Json,
+    Now,
+    Order,
+    Seed,
+    Source,
+    Uncertainty,
+    check_outputs,
+    emit,
+    option,
+    working,
+)
 
 
 def run(
@@ -26,6 +37,15 @@ def run(
         float, option("The time that HiGHS has for the list's model.", metavar="SECONDS")
     ] = 120,
     uncertainty: Uncertainty = None,
+    now: Now = None,
+    keep: Annotated[
+        Path | None,
+        option("With --now, the list in use. It changes only for a clear gain.", metavar="LIST"),
+    ] = None,
+    least_gain: Annotated[
+        float | None,
+        option("The gain that is worth a change of list; 2% unless given.", metavar="SURVIVORS"),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Make a list of who goes where, which needs no radio."""
@@ -43,6 +63,9 @@ def run(
             time_limit=time_limit,
             additions=additions,
             uncertainty=uncertainty,
+            now=now,
+            keep=keep,
+            least_gain=least_gain,
         )
     if output and suffix.startswith(".htm"):
         from ..reports.page.schedule import write_schedule

@@ -1,6 +1,17 @@
 """casevac solve"""
 
-from .common import Evaluate, Index, Json, Policies, QueueLimit, Source, Uncertainty, emit, working
+from .common import (
+    Evaluate,
+    Index,
+    Json,
+    Now,
+    Policies,
+    QueueLimit,
+    Source,
+    Uncertainty,
+    emit,
+    working,
+)
 
 
 def run(
@@ -10,6 +21,7 @@ def run(
     queue_limit: QueueLimit = None,
     index: Index = "exact",
     uncertainty: Uncertainty = None,
+    now: Now = None,
     as_json: Json = False,
 ) -> None:
     """Say who should go where; then each policy's value, and the plans."""
@@ -26,6 +38,7 @@ def run(
             queue_limit=queue_limit,
             index=index,
             uncertainty=uncertainty,
+            now=now,
         )
         _ = result.answer  # It can take a while, so it is worked out under the progress bar.
     emit(result, as_json)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..core.errors import InputError, listing, quoted, suggest
 from .fields import LARGEST_COUNT
+from .moments import moment_text
 from .names import Names, figure_of
 from .quantities import parse_number
 from .scenario import Scenario
@@ -20,7 +21,19 @@ from .tables.opening import open_table
 from .tables.records import is_aside
 from .tables.units_row import with_units_folded
 
-__all__ = ["KEYS", "Listed", "Reading", "Row", "ScheduleLike", "named", "read_schedule"]
+__all__ = [
+    "AS_OF",
+    "KEYS",
+    "SENT_BEFORE",
+    "Listed",
+    "Reading",
+    "Row",
+    "ScheduleLike",
+    "made_at",
+    "made_when",
+    "named",
+    "read_schedule",
+]
 
 KEYS = ("location", "class", "facility", "casualties", "vehicle")
 # A list that is made part-way through says when, and how many had gone on each route by then.
@@ -66,6 +79,21 @@ def named(scenario: Scenario, row: Row) -> dict[str, Any]:
         None if row.kind == ANY_VEHICLE else s.incident.kinds[row.kind].name,
     )
     return dict(zip(KEYS, cells, strict=True))
+
+
+def made_at(s: Scenario) -> str | None:
+    """The time of the situation that a list is made for, in words; None if it is for time 0."""
+    is_under_way = s.incident.has_begun or s.incident.present.sent.any()
+    return moment_text(s.incident.now, s.time_unit, s.start) if is_under_way else None
+
+
+def made_when(s: Scenario, row: Row) -> dict[str, Any]:
+    """The further cells of a row that is made part-way through."""
+    if not (time := made_at(s)):
+        return {}
+    sent = s.incident.present.sent
+    count = int(sent[row.location, row.facility, row.triage]) if sent.any() else None
+    return {AS_OF: time, SENT_BEFORE: count}
 
 
 def _file_entries(path: Path, names: dict[str, Names], notes: list[str]) -> Iterator[_Entry]:
@@ -156,17 +184,27 @@ def _sent_before(entries: list[_Entry], rows: list[Row], places: list[str]) -> d
 def _from_now(s: Scenario, entries: list[_Entry], reading: Reading, places: list[str]) -> Reading:
     """With those whom the situation has sent ticked off."""
     rows, notes, warnings = list(reading.rows), list(reading.notes), list(reading.warnings)
-    made_at = next(filter(None, (entry.cells.get(AS_OF) for entry in entries)), None)
-    before, sent = _sent_before(entries, rows, places), s.incident.present.sent.sum()
-    if made_at and not s.incident.situation:
-        warnings.append(f"it was made for the situation at {made_at}, but is followed from time 0.")
-    elif made_at and sent and not before:
+    as_of = next(filter(None, (entry.cells.get(AS_OF) for entry in entries)), None)
+    before, present = _sent_before(entries, rows, places), s.incident.present
+    gone = present.sent.transpose(0, 2, 1)  # In the order of a route's parts.
+    sent = gone.sum()
+    if as_of and not s.incident.situation:
+        warnings.append(f"it was made for the situation at {as_of}, but is followed from time 0.")
+    elif as_of and sent and not before:
         warnings.append(
-            f"it was made at {made_at} without a count of those sent by then, so they may have "
+            f"it was made at {as_of} without a count of those sent by then, so they may have "
             "been ticked off it too."
         )
-    elif s.incident.now and not (sent or made_at):
-        notes.append("the situation does not say who has been sent, so it is read from its top.")
+    elif sent and any(count > gone[route] for route, count in before.items()):
+        warnings.append(
+            "more had been sent when it was made than the situation has in all, so too few may "
+            "have been ticked off it. Count everyone sent since the incident began."
+        )
+    elif present.time and not sent and as_of != made_at(s):
+        warnings.append(
+            "the situation does not say who has been sent, so it is read from its top. If some "
+            "of its rows have been used, give sent or a log."
+        )
     rows, ticks = ticked_off(rows, s, before) if sent else (rows, 0)
     notes += [f"{ticks:,} of the {sent:,} sent so far were ticked off it."] if ticks else []
     return Reading(tuple(rows), (*notes, *shortfalls_of(s, rows)), tuple(warnings))

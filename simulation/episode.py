@@ -14,6 +14,7 @@ from ..policies.board import Board
 from ..policies.dispatcher import GOES, HOLDS, NO_TRIP, choose_trip
 from ..policies.policy import Policy
 from ..policies.rule import Strategy
+from ..policies.schedule import open_list
 from ..policies.trips import limits_hold, seats_on, span_of
 from ..policies.view import NOBODY, View
 from ..scenarios.scenario import Scenario
@@ -57,6 +58,11 @@ def _apply_trip(setting: Setting, strategy: Strategy, state: State, answer: int)
 @kernel
 def _choose(strategy: Strategy, board: Board, view: View, vehicle: Record, location: int) -> int:
     return choose_trip(strategy, board, view, vehicle, location)
+
+
+@kernel
+def _open_list(strategy: Strategy, board: Board) -> None:
+    open_list(strategy.rows, board)
 
 
 @kernel
@@ -115,6 +121,18 @@ class Episode:
         twin = copy(self)
         twin.state, twin._suggested = copy_of(self.state), dict(self._suggested)
         return twin
+
+    def follow(self, policy: Policy) -> None:
+        """Go on under another policy, from the top of its list if it has one."""
+        check_can_run(self.scenario, policy)
+        self.policy, self._suggested, (run, view, board) = policy, {}, self.state
+        blank = self._blank(self._room.casualties).board
+        board = board._replace(progress=blank.progress, spent=blank.spent)
+        # A load that was reserved under the old list is chosen afresh when the vehicle gets there.
+        run.vehicles["row"], board.status["laps_begun"] = NOBODY, 0
+        self.state = State(run, view, board)
+        if self._strategy.follows_list:
+            _open_list(self._strategy, board)
 
     def advance(self, until: float = math.inf) -> bool:
         """Go on to the next decision. Returns False if none comes by `until`, or ever."""

@@ -10,11 +10,13 @@ from ...core.vocabulary import argument
 from ...policies.schedule import Scheduled
 from ...scenarios.files.workbook import write_workbook
 from ...scenarios.scenario import Scenario
-from ...scenarios.schedules import KEYS, Listed, named, read_schedule
+from ...scenarios.schedule_checks import shortfalls_of
+from ...scenarios.schedules import AS_OF, KEYS, SENT_BEFORE, Listed, made_when, named
 from ..results.result import DISCLAIMER, Result, Section, about, opening, warnings_of
 from ..results.tables import Column, Table, label
 from ..simulate.result import Simulation
 from ..simulate.shortfalls import RIVAL, SLIGHT, worth_word
+from .revision import Revision, changes_table, revision_as_data, revision_sections
 
 _FIND = "For each vehicle, find the first row that it can serve and for which someone is waiting."
 _PREFER = "In that class, prefer a row that names the vehicle, and then one that names none."
@@ -39,14 +41,18 @@ class Schedule(Result, Listed):
     """An ordered list of who goes where, as `casevac.schedule` returns it.
 
     `to_frame` gives the tables "rows" and "values", and also "round" and "bad_day" for a wave plan
-    and "additions" if they were asked for. A schedule can be given to `simulate` and `stress`.
+    and "additions" if they were asked for, and "changes" if a list was kept. A schedule can be
+    given to `simulate` and `stress`, and to `schedule` as `keep`.
 
     Attributes
     ----------
     scenario : Scenario
         The incident that it was made for.
     upper_bound : float or None
-        A value that no policy can exceed. An uncertain incident has none.
+        A value that no policy can exceed. An uncertain incident has none, and nor has a list that
+        is made part-way through.
+    revision : Revision or None
+        If the list in use was given as `keep`: whether it changed, how, and for what gain.
 
     Examples
     --------
@@ -61,6 +67,7 @@ class Schedule(Result, Listed):
     _simulation: Simulation
     _remarks: list[str]
     _additions: Table | None
+    revision: Revision | None = None
     _main_table = "rows"
 
     @property
@@ -74,7 +81,8 @@ class Schedule(Result, Listed):
         return [named(self.scenario, row) for row in self._policy.rows if row.repeats]
 
     def _as_written(self) -> list[dict[str, Any]]:
-        return [named(self.scenario, row) | {"repeat": row.repeats} for row in self._policy.rows]
+        s = self.scenario
+        return [named(s, r) | {"repeat": r.repeats} | made_when(s, r) for r in self._policy.rows]
 
     @property
     def value(self) -> float:
@@ -108,7 +116,10 @@ class Schedule(Result, Listed):
         return [*self.warnings, *self._assumptions()]
 
     def _assumptions(self) -> list[str]:
-        short = [f"The list is short: {note}" for note in read_schedule(self, self.scenario).notes]
+        is_kept = self.revision and not self.revision.changed  # Its notes are among the remarks.
+        gaps = () if is_kept else shortfalls_of(self.scenario, self._policy.rows)
+        lead = "The new list" if self.revision else "The list is short"
+        short = [f"{lead}: {note}" for note in gaps]
         slight = [
             note for note in self._simulation._shortfalls("schedule") if note not in self.warnings
         ]
@@ -121,7 +132,7 @@ class Schedule(Result, Listed):
         ]
 
     def _exactness(self) -> list[str]:
-        if self.scenario.incident.is_uncertain:
+        if self.scenario.incident.is_uncertain or self.round:
             return []
         wide = argument("uncertainty", "wide")
         return [f"This list takes the counts as exact; {wide} makes one that holds for any number."]
@@ -174,31 +185,41 @@ class Schedule(Result, Listed):
     def _method(self) -> str:
         runs, is_uncertain = self._simulation, self.scenario.incident.is_uncertain
         model = "over a sample of days" if is_uncertain else "over time"
+        method = f"a linear program {model}, and a search by simulation"
+        if self.scenario.incident.has_begun:
+            starts = f"{RIVAL}'s trips{' and from the list in use' if self.revision else ''}"
+            method = f"a short search by simulation, from {starts}"
         return (
-            f"Method: a linear program {model}, and a search by simulation. The value is from "
-            f"{runs.replications:,} further replications, seed {runs.seed}."
+            f"Method: {method}. The value is from {runs.replications:,} further replications, "
+            f"seed {runs.seed}."
         )
 
     def _account(self) -> list[Section]:
         """The list, and what it is worth."""
-        exactness = self._exactness()
+        s, exactness = self.scenario, self._exactness()
         return [
+            *(revision_sections(s, self.revision) if self.revision else []),
             *(f"Warning: {warning}" for warning in self.warnings),
             *exactness,
             *self._lists(),
             " ".join([self._method(), *self._assumptions()[len(exactness) :]]),
             self._values(),
-            *([] if exactness else [self._simulation._bad_day_table()]),
+            *([self._simulation._bad_day_table()] if s.incident.is_uncertain else []),
         ]
 
     def _sections(self) -> list[Section]:
         start = opening(self.scenario, warnings_of(self.scenario))
         return [*start, *self._account(), *filter(None, [self._additions]), DISCLAIMER]
 
+    def _tables(self) -> dict[str, Table]:
+        changes = {"changes": changes_table(self.scenario, self.revision)} if self.revision else {}
+        return super()._tables() | changes
+
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""
         simulated = self._simulation.to_dict()
-        return about(self.scenario, [*warnings_of(self.scenario), *self.warnings]) | {
+        of_the_kept = self.revision._warnings if self.revision else ()
+        return about(self.scenario, [*warnings_of(self.scenario), *of_the_kept, *self.warnings]) | {
             "rows": self.rows,
             "round": self.round,
             "value": self.value,
@@ -206,6 +227,7 @@ class Schedule(Result, Listed):
             "upper_bound": self.upper_bound,
             **{key: simulated[key] for key in ("replications", "seed", "order", "policies")},
             "additions": self._additions.records() if self._additions else None,
+            **({"revision": revision_as_data(self.revision)} if self.revision else {}),
             "notes": self.notes,
         }
 
@@ -213,19 +235,23 @@ class Schedule(Result, Listed):
         """Write the rows as a table that `simulate` and `stress` can read back.
 
         A wave plan has the column `repeat`. Any warnings stand in a column beside the first row.
+        A list that was made part-way through has `as_of` and `sent_before`, so that a later
+        situation ticks off only those who have left since.
 
         Parameters
         ----------
         path : path or str
             A file that ends in .csv or .xlsx.
         """
-        header, rows = list(KEYS), [[row[key] for key in KEYS] for row in self._as_written()]
+        written = self._as_written()
+        header, rows = list(KEYS), [[row[key] for key in KEYS] for row in written]
         extras = {
             "repeat": ["yes" if row.repeats else None for row in self._policy.rows],
+            **{key: [row.get(key) for row in written] for key in (AS_OF, SENT_BEFORE)},
             "warning": [" ".join(self.warnings) or None, *[None] * (len(rows) - 1)],
         }
         for key, cells in extras.items():
-            if any(cells):
+            if any(cell is not None for cell in cells):
                 header.append(key)
                 rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
         if check_suffix(path, ".csv", ".xlsx") == ".csv":

@@ -51,7 +51,8 @@ def _rows_with(table: Records, **values: int) -> Records:
 def _counts(s: Scenario, inputs: Day, log: Records, trace: Records, end: float) -> dict[str, Any]:
     classes = range(s.incident.class_count)
     finds, patients = _rows_with(trace, kind=IS_FOUND), _rows_with(trace, kind=TREATS_PATIENT)
-    fetched = log[log["location"] != NOBODY]
+    fetched = log[log["vehicle"] != NOBODY]
+    fetched["picked_up"] = np.fmax(fetched["picked_up"], s.incident.now)  # Some left before then.
 
     def waiting(i: int, k: int) -> Steps | None:
         if s.casualties is None:
@@ -94,6 +95,8 @@ def _legs(s: Scenario, trace: Records, end: float) -> list[list[float]]:
     legs = []
     for leg in trace[(trace["kind"] <= DRIVES_LOADED) & (trace["time"] <= end)].tolist():
         kind, vehicle, time, until, i, j, triage, load = leg
+        if i == NOBODY:  # A situation does not say where a vehicle on the road has come from.
+            i = int(s.incident.driving_times[:, j].argmin())
         ends = (i, len(s.locations) + j)[:: 1 if kind == DRIVES_LOADED else -1]
         if until > time:
             legs.append([*_rounded([time, until]), *ends, kind_of[vehicle], triage, load])
@@ -114,13 +117,15 @@ def replay_of(simulation: Simulation, names: list[str]) -> dict[str, Any]:
     simulators = {name: simulation._simulator(name) for name in names}
     runs = {name: simulator.trace(0, key) for name, simulator in simulators.items()}
     last = max(_last_event(log, trace) for log, trace in runs.values())
-    end = min(last, worth_horizon(s) if s.casualties is None else math.inf) or 1.0
-    step = round_step(end)
-    end = math.ceil(end / step) * step
+    end = min(last, worth_horizon(s) if s.casualties is None else math.inf)
+    end = end if end > s.incident.now else s.incident.now + 1.0
+    step = round_step(end - s.incident.now)
+    end = s.incident.now + math.ceil((end - s.incident.now) / step) * step
     people = max((log["arrived"] <= end).sum() for log, _ in runs.values()) + s.patients.sum()
     if people > MOST_REPLAYED:
         raise LimitError(f"A replay can show at most {MOST_REPLAYED:,} casualties and patients.")
     return {
+        "start": _rounded([s.incident.now])[0],
         "end": _rounded([end])[0],
         "step": step,
         "runs": [

@@ -75,10 +75,12 @@ def trajectories(simulation: Simulation) -> Trajectories:
     logs = {n: np.concatenate(simulation._logs(n, range(runs))) for n in simulation._policies}
     # The margin keeps the last arrival off the edge of the figure.
     settled, horizon = 1.02 * max(map(_settling_time, logs.values())), worth_horizon(s)
-    times, facilities = np.linspace(0, min(settled, horizon) or 1, _POINTS), len(s.facilities)
+    now, end, facilities = s.incident.now, min(settled, horizon), len(s.facilities)
+    times = np.linspace(now, end if end > now else now + 1, _POINTS)
 
     def counts(log: Records) -> FacilityCounts:
-        carried = log[log["location"] != NOBODY]
+        carried = log[log["vehicle"] != NOBODY]
+        carried["picked_up"] = np.fmax(carried["picked_up"], now)  # Some left before the run began.
         return FacilityCounts(
             _count_between(log, "arrived", "started", times, facilities) / runs,
             _count_between(carried, "picked_up", "arrived", times, facilities) / runs,

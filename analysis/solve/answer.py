@@ -109,6 +109,7 @@ class Answer:
         ]
         if self.policy in NAMES and self.policy != "nearest" and not policy.static_plan:
             how = f"{command('advise')} with {argument('policy', self.policy)}"
+            how += f" and {argument('now')}" if self.plans.scenario.incident.situation else ""
             parts.append(f"For each vehicle's next move, use {how}.")
         return " ".join(parts)
 
@@ -142,7 +143,9 @@ class Answer:
             names = (f"From {name}" for name in s.location_names)
             columns += [(Column(h, h, TENTHS), r) for h, r in zip(names, routes, strict=True)]
         if walk_ins.any():
-            columns.append((Column("walk_ins", "Of them, walk-ins", TENTHS), walk_ins.sum(axis=1)))
+            is_more = (s.incident.inbound > s.incident.walk_ins).any()
+            heading = "Of them, need no pick-up" if is_more else "Of them, walk-ins"
+            columns.append((Column("walk_ins", heading, TENTHS), walk_ins.sum(axis=1)))
         least = 5e-5 if self.is_in_shares else 0.05
         shown = [j for j in np.argsort(-counts, kind="stable") if counts[j] >= least]
         rows = [[s.facility_names[j], *(cells[j].item() for _, cells in columns)] for j in shown]
@@ -217,6 +220,8 @@ class Answer:
             f"On average{counted} {who} is at a facility after "
             f"{duration_text(s, traffic.reaching)}, and then {wait}."
         )
+        if s.incident.now:  # The time that has passed limits nothing that can still be changed.
+            return [*crowded, f"{times} That is counted from the start of the incident."]
         if queuing > traffic.reaching:
             return [*crowded, f"The main limit is the wait for a bed. {times}"]
         # A mean hides a swamped facility, so transport is blamed only when none is.

@@ -4,17 +4,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ...core.vocabulary import argument
 from ...models.splitting import Plan
 from ...models.static import certified_gap
 from ...policies.catalogue import Choices
 from ...policies.plans import STATIC_PLANS, Plans
 from ...scenarios.files.reading import ScenarioLike, load
 from ...scenarios.scenario import Scenario
+from ...scenarios.situation.reading import SituationLike
+from ...scenarios.situation.under_way import under_way
 from ...scenarios.variants import with_uncertainty
 from ...solvers.fluid import ShadowPrices
 from ..coverage import PLANS
 from ..results.plan_tables import facilities_table, fleets_table, routes_table
-from ..results.result import Result, Section, about, opening, warnings_of
+from ..results.result import Result, Section, about, from_now, opening, summary, warnings_of
 from ..results.tables import Column, Table, label
 from .answer import Answer
 from .choice import choose_policy
@@ -84,7 +87,21 @@ class Solution(Result):
         return self._solved.fluid.prices
 
     def _opening(self) -> list[Section]:
-        return self._answer.sections() if self._answer else [_NO_ANSWER]
+        answer: list[Section] = self._answer.sections() if self._answer else [_NO_ANSWER]
+        if self._restarts_the_clock or not self.scenario.incident.has_begun:
+            return [*(f"Warning: {warning}" for warning in self._restarts_the_clock), *answer]
+        return [from_now(self.scenario).strip(), *answer] if self._answer else answer
+
+    @property
+    def _restarts_the_clock(self) -> list[str]:
+        """A warning, if an exact model was asked to go on from a situation."""
+        if not (self.scenario.incident.has_begun and self._valuation.exact):
+            return []
+        return [
+            "An exact model cannot take the time that has passed, those queued or the vehicles on "
+            "the road, so these figures are not the value from now. "
+            f"{argument('evaluate', 'simulate')} gives that."
+        ]
 
     def _tables(self) -> dict[str, Table]:
         # Without the answer, whose counts take another pass.
@@ -130,15 +147,20 @@ class Solution(Result):
         ]
 
     def _sections(self) -> list[Section]:
-        summary, *warnings = opening(self.scenario, warnings_of(self.scenario))
-        return [*self._opening(), *warnings, summary, *self._detail()]
+        _, *warnings = opening(self.scenario, warnings_of(self.scenario))
+        return [*self._opening(), *warnings, self._summary(), *self._detail()]
+
+    def _summary(self) -> str:
+        """The opening has said from when the values count."""
+        s = self.scenario
+        return summary(s).removesuffix(from_now(s)) if s.incident.has_begun else summary(s)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data: what `--json` prints."""
         plans = {name: plan.to_dict() for name, plan in self.plans.items()}
         plans["st-f"]["shadow_prices"] = self._prices.to_dict()
         plans["st-o"]["certified_gap"] = certified_gap(self.plans["st-o"])
-        return about(self.scenario, warnings_of(self.scenario)) | {
+        return about(self.scenario, [*warnings_of(self.scenario), *self._restarts_the_clock]) | {
             "answer": self.answer,
             "plans": plans,
             "notes": PLANS.notes(self.scenario),
@@ -154,6 +176,7 @@ def solve(
     queue_limit: int | None = None,
     index: str = "exact",
     uncertainty: str | None = None,
+    now: SituationLike | None = None,
 ) -> Solution:
     """Say who should go where, find the static plans, and evaluate policies.
 
@@ -174,6 +197,9 @@ def solve(
         The form of the Myopic and policy improvement priorities. "pooled" is the published one.
     uncertainty : {"wide", "none"}, optional
         Replaces the scenario's ranges with our wide ones, or takes its numbers as exact.
+    now : path, dict or Situation, optional
+        The situation part-way through the incident, from which to go on. Only simulation takes
+        all of it, so "auto" then simulates.
 
     Returns
     -------
@@ -186,7 +212,7 @@ def solve(
     >>> solution.values["pih-g"] > solution.values["nearest"]
     True
     """
-    plans = Plans(with_uncertainty(load(scenario), uncertainty))
+    plans = Plans(under_way(with_uncertainty(load(scenario), uncertainty), now))
     valuation = value_policies(plans, policies, evaluate, queue_limit, index)
     solved = {name: plans[name] for name in STATIC_PLANS}
     solution = Solution(plans.scenario, solved, plans, valuation)

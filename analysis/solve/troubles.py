@@ -61,6 +61,7 @@ def overwhelmed(s: Scenario, run: Replications) -> Iterator[str]:
             f"{s.facility_names[j]} is overwhelmed: its queue for a bed peaks at about "
             f"{peaks[j]:,.0f} people, {_when(s, times[j])}."
         )
+        walk_ins -= (s.incident.inbound - s.incident.walk_ins)[j].sum()  # Queued, or on the road.
         if walk_ins >= received / 4 > 0:
             sentence += f" Of its {received:,.0f} casualties, {walk_ins:,.0f} come by themselves."
         yield sentence

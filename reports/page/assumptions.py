@@ -8,7 +8,7 @@ from typing import Any
 from ...analysis.results.tables import Column, Table, label
 from ...core.arrays import Bools
 from ...core.errors import listing
-from ...scenarios.moments import clock_text
+from ...scenarios.moments import clock_text, moment_text
 from ...scenarios.scenario import Scenario
 from ...scenarios.schema import RECORDS
 from ...scenarios.survival import SOURCE
@@ -171,6 +171,26 @@ def _uncertainty(scenario: Scenario) -> list[str | Table]:
     return [Table("uncertainty", "How far the day may differ", columns, rows, note)]
 
 
+def _situation(s: Scenario) -> list[str | Table]:
+    """What the tables of the scenario cannot show of a situation."""
+    if (situation := s.incident.situation) is None:
+        return []
+    data = situation.to_dict()
+    queues = [{"name": f["name"], "queued": f.get("queued")} for f in data.get("facilities", ())]
+    tables = {
+        "queues now": queues if s.incident.present.queued.any() else [],
+        "on the road": data.get("on_the_road"),
+        "sent so far": data.get("sent"),
+    }
+    return [
+        f"The figures below are as from {moment_text(situation.time, s.time_unit, s.start)}. The "
+        "casualties are those waiting then, a limit is the room that it has left, and the timeline "
+        "is what is still to come. The patients are those in beds, who each begin a whole "
+        "treatment. A vehicle that is not on the road starts where it is first needed.",
+        *(_section_table(s, title, rows) for title, rows in tables.items() if rows),
+    ]
+
+
 def assumptions(scenario: Scenario) -> list[str | Table]:
     """The scenario's inputs, and what the model takes for granted."""
     s, unit = scenario, scenario.time_unit
@@ -179,6 +199,7 @@ def assumptions(scenario: Scenario) -> list[str | Table]:
         _worth(s),
         _trips(s),
         *([f"Time 0 is {s.start}. Other times are counted from then."] if s.start else []),
+        *_situation(s),
         *_uncertainty(s),
         *(_incident(s) if s.is_pooled else [_ALIKE]),
         *_admissions(s),

@@ -318,11 +318,11 @@ class Panel {
 
 drawKey();
 const panels = data.runs.map((run) => new Panel(run));
-let now = 0; // The time shown. The slider can only hold the nearest of its own steps.
+let now = data.start; // The time shown. The slider can only hold the nearest of its own steps.
 let frame = null;
 
 function show(time, isTyped = false) {
-  now = Math.min(Math.max(time, 0), data.end);
+  now = Math.min(Math.max(time, data.start), data.end);
   slider.value = now;
   slider.setAttribute("aria-valuetext", timeText(now));
   clock.replaceChildren(timeText(now), ...timeOfDay(now));
@@ -346,7 +346,7 @@ function play() {
     if (now < data.end) frame = requestAnimationFrame(advance);
     else pause();
   };
-  if (now >= data.end) now = 0;
+  if (now >= data.end) now = data.start;
   playButton.textContent = "Pause";
   frame = requestAnimationFrame(advance);
 }
@@ -383,8 +383,8 @@ slider.addEventListener("keydown", (event) => {
 let isMovedToPrint = false;
 addEventListener("beforeprint", () => {
   const { legs } = data.runs[0];
-  isMovedToPrint = now === 0 && legs.length > 0;
+  isMovedToPrint = now === data.start && legs.length > 0;
   if (isMovedToPrint) show(legs[legs.length >> 1][0]);
 });
-addEventListener("afterprint", () => isMovedToPrint && show(0));
-show(0);
+addEventListener("afterprint", () => isMovedToPrint && show(data.start));
+show(data.start);

@@ -12,7 +12,7 @@ from ...analysis.coverage import FOLDED_RETURN
 from ...analysis.methods import check_simulation_is_quick
 from ...analysis.results.plan_tables import facilities_table, fleets_table, routes_table
 from ...analysis.results.policy_key import DESCRIPTIONS, describe, key_table, policy_label
-from ...analysis.results.result import DISCLAIMER, summary, warnings_of
+from ...analysis.results.result import DISCLAIMER, warnings_of
 from ...analysis.schedule.additions import (
     additions_for_a_dispatcher,
     check_additions,
@@ -31,6 +31,8 @@ from ...core.output import PathLike, check_writable
 from ...policies.catalogue import Choices, built_in
 from ...policies.policy import MAKERS
 from ...scenarios.files.reading import ScenarioLike, load
+from ...scenarios.situation.reading import SituationLike
+from ...scenarios.situation.under_way import under_way
 from ...scenarios.variants import with_uncertainty
 from ..figures import plot
 from ..figures.fonts import font_advice
@@ -50,6 +52,10 @@ _MOST_SWITCHING_FIGURES = 4
 _POOLED = (
     " This uses the pooled view, which averages the incident into one class of casualty and one "
     "kind of ambulance."
+)
+_FACTS = (
+    "The situation's counts and beds are facts, so the cases of more or fewer casualties and of "
+    "half the beds change only what is still to come."
 )
 _SOURCE = (
     "Made by casevac, after Mills, Argon and Ziya (2018), Dynamic Distribution of Patients to "
@@ -201,7 +207,8 @@ class _Page:
         )
         result = stress_test(s, policies, simulation._conditions, runs, simulation.seed, [])
         pictures = stress_pictures(result.to_dict(), s.incident.counts_survivors)
-        return [result._verdict(), *pictures, result._method()]
+        facts = [_FACTS] if s.incident.situation else []
+        return [result._verdict(), *facts, *pictures, result._method()]
 
     def additions(self) -> Parts:
         check_additions(self.scenario)
@@ -218,7 +225,8 @@ class _Page:
         if s.incident.walk_ins.any():
             basis += " Those who walk in are counted in the queues."
         if s.patients.any():
-            basis += " Patients who were there before the incident are not counted."
+            whom = "already have a bed" if s.incident.now else "were there before the incident"
+            basis += f" Patients who {whom} are not counted."
         if counts.is_cut_short:
             basis += " The time axis ends when a treatment is worth almost nothing."
         caption = f"Casualties waiting for a bed, at all facilities together. {basis}"
@@ -273,7 +281,7 @@ def _with_bound(simulation: Simulation | None, notes: list[str]) -> Simulation |
 def _how_good(solution: Solution, bounded: Simulation | None) -> list[str]:
     """How close the recommended policy comes to the upper bound, or else to the optimum."""
     ceiling = bounded.upper_bound if bounded else solution._valuation.optimum
-    if not (solution._answer and ceiling):
+    if not (solution._answer and ceiling) or solution._restarts_the_clock:
         return []
     reached = f"This policy reaches {solution.values[solution._answer.policy] / ceiling:.1%} of "
     if bounded:
@@ -290,6 +298,7 @@ def report(
     policies: Choices | None = None,
     evaluate: str = "auto",
     uncertainty: str | None = None,
+    now: SituationLike | None = None,
 ) -> Solution:
     """Solve a scenario, and write the results as one HTML page that needs no network.
 
@@ -310,6 +319,8 @@ def report(
     uncertainty : {"wide", "none"}, optional
         Use the wide ranges of uncertainty, or take the scenario's numbers as exact. By default the
         scenario's own ranges are used.
+    now : path, dict or Situation, optional
+        The situation part-way through the incident, from which to go on.
 
     Returns
     -------
@@ -323,16 +334,17 @@ def report(
     ['nearest', 'pih-g']
     """
     check_writable(path)
-    scenario = with_uncertainty(load(scenario), uncertainty)
+    scenario = under_way(with_uncertainty(load(scenario), uncertainty), now)
     solution = solve(scenario, policies=policies, evaluate=evaluate)
     page, s, notes = _Page(solution), solution.scenario, warnings_of(solution.scenario)
     bounded = _with_bound(solution._valuation.simulation, notes)
     names = [s.name or "", *s.location_names, *s.facility_names, *s.class_names]
     notes += filter(None, [font_advice("".join(names))])
+    has_switching = has_switching_curves(s) and not s.incident.has_begun
     chapters = [
         Chapter("", [*solution._opening(), *_how_good(solution, bounded)], "finding"),
         Chapter("", [f"Warning: {note}" for note in notes], "warnings"),
-        Chapter("", [summary(s), Contents()]),
+        Chapter("", [solution._summary(), Contents()]),
         Chapter("One run, replayed", _within_limits(page.replay)),
         Chapter("The schedule", _within_limits(page.schedule)),
         Chapter("Where the schedule breaks", _within_limits(page.stress)),
@@ -343,10 +355,7 @@ def report(
         Chapter("The linear program's plan", page.plan()),
         Chapter("The greedy plan against the linear program", page.greedy()),
         Chapter("Loads and shadow prices", page.loads()),
-        Chapter(
-            "When to switch facility",
-            _within_limits(page.switching) if has_switching_curves(s) else [],
-        ),
+        Chapter("When to switch facility", _within_limits(page.switching) if has_switching else []),
         Chapter("Assumptions", [*assumptions(s), DISCLAIMER, _SOURCE]),
     ]
     write_page(path, s.name or "Casualty distribution", [c for c in chapters if c.parts])

@@ -8,6 +8,7 @@ from ...analysis.results.tables import Table
 from ...analysis.schedule.result import Schedule
 from ...core.output import PathLike, write_text
 from ...scenarios.scenario import Scenario
+from ...scenarios.schedules import made_at
 from .paper import printed_page
 from .sheet_rows import NumberedRow, Rows
 from .sheets import ClassSection, Sheets, sheets_of
@@ -120,6 +121,7 @@ def schedule_html(
         "sheets.html",
         scenario=scenario,
         title=f"Transport list: {scenario.name}" if scenario.name else "Transport list",
+        made_at=made_at(scenario),
         sheets=sheets,
         has_control=len(sheets.locations) > 1 and bool(sheets.flexible),
         has_rounds=bool(round),

@@ -20,9 +20,9 @@ from ..scenario import Scenario
 from .elapsed import INSTANT, beds_and_limits, past_walk_ins, still_to_come
 from .present import present_of
 from .reading import SituationLike, read_situation
-from .schema import Situation
+from .schema import FacilityNow, Situation
 
-SITUATION = "the situation"  # Among the features that not every method models.
+SITUATION = "situation"  # Among the features that not every method models.
 _REPORTED = ("en_route", "arrived_since_report", "sent_since_report")
 
 
@@ -58,6 +58,24 @@ class UnderWay(Scenario):
         return is_then and super().__eq__(other)
 
     __hash__ = Scenario.__hash__
+
+
+def with_nobody_moving(s: Scenario) -> Scenario:
+    """For the first draft of a list, in which every trip is to be one of the list's own.
+
+    Those on the road are queued where they are going, and their vehicles stay away as long. Nobody
+    has been sent, so nothing is ticked off the draft. The limits keep the room that they had left.
+    """
+    if not isinstance(s, UnderWay):
+        return s
+    queued = s.incident.present.queued + s.incident.present.aboard
+    facilities = [
+        FacilityNow.model_validate({"name": name, "queued": s.incident.named(counts)})
+        for name, counts in zip(s.facility_names, queued, strict=True)
+    ]
+    empty = [row.model_copy(update={"casualties": 0}) for row in s.situation.on_the_road]
+    changes = {"facilities": tuple(facilities), "on_the_road": tuple(empty), "sent": ()}
+    return UnderWay.of(s.to_dict(), s.original, s.situation.model_copy(update=changes), ())
 
 
 def counted_toward_limits(incident: Incident, situation: Situation) -> Ints:
