@@ -123,7 +123,7 @@ def _file_entries(path: Path, names: dict[str, Names], notes: list[str]) -> Iter
 
 
 def _given_entries(source: Any) -> list[_Entry]:
-    given = source._as_written() if isinstance(source, Listed) else source
+    given: Any = source._as_written() if isinstance(source, Listed) else source
     if hasattr(given, "to_dict") and hasattr(given, "notna"):
         given = given.astype(object).where(given.notna(), None).to_dict("records")
     given = list(given) if isinstance(given, Iterable) else [None]

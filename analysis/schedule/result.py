@@ -1,6 +1,6 @@
 """A schedule that casevac made: its rows, and what it is worth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,13 @@ def check_suffix(path: PathLike, *suffixes: str) -> str:
         advice = f"End it in {' or '.join(suffixes)}."
         raise InputError("a schedule cannot be written so.", key=str(path), advice=advice)
     return suffix
+
+
+def _as_printed(table: Table) -> Table:
+    """A list without its last column, that of the vehicles, if no row names one."""
+    if any(row[-1] for row in table.rows):
+        return table
+    return replace(table, columns=table.columns[:-1], rows=[row[:-1] for row in table.rows])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,7 +151,7 @@ class Schedule(Result, Listed):
             *([label("class")] if self.scenario.classes else []),
             label("facility", "To"),
             Column("casualties", "Casualties"),
-            *([label("vehicle")] if any(row["vehicle"] for row in rows) else []),
+            label("vehicle"),
         ]
         cells = [[n, *(row[c.key] for c in columns[1:])] for n, row in enumerate(rows, first)]
         return Table(name, title, columns, cells, note)
@@ -201,7 +208,7 @@ class Schedule(Result, Listed):
             *(revision_sections(s, self.revision) if self.revision else []),
             *(f"Warning: {warning}" for warning in self.warnings),
             *exactness,
-            *self._lists(),
+            *map(_as_printed, self._lists()),
             " ".join([self._method(), *self._assumptions()[len(exactness) :]]),
             self._values(),
             *([self._simulation._bad_day_table()] if s.incident.is_uncertain else []),
@@ -213,7 +220,7 @@ class Schedule(Result, Listed):
 
     def _tables(self) -> dict[str, Table]:
         changes = {"changes": changes_table(self.scenario, self.revision)} if self.revision else {}
-        return super()._tables() | changes
+        return super()._tables() | {table.name: table for table in self._lists()} | changes
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""

@@ -56,8 +56,8 @@ def _table(given: Any, section: str, folder: Path, origin: Origin) -> Sheet | No
     """The table that a section's value names or holds, if it is one."""
     if hasattr(given, "columns") and hasattr(given, "iloc"):
         frame = given if given.index.inferred_type in ("integer", "empty") else given.reset_index()
-        rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]
-        rows = [SheetRow(number, list(row)) for number, row in enumerate(rows)]
+        cells = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]
+        rows = [SheetRow(number, list(row)) for number, row in enumerate(cells)]
         return Sheet(f"{origin.file}: {section}", [row for row in rows if row.filled])
     if not isinstance(given, str | os.PathLike):
         return given if isinstance(given, Sheet) else None

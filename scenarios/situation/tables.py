@@ -137,12 +137,12 @@ def _times_in(sheet: Sheet, time_unit: str) -> Iterator[tuple[Any, str]]:
     rows = sheet.rows[:HEADER_ROWS]
     for row, below in zip(rows, [*rows[1:], None], strict=True):
         for column in (c for c in row.filled if heading_parts(row[c])[0] in _TIME_WORDS):
-            there = (row, column + 1) if row[column + 1] is not None else (below, column)
-            if there[0] is not None and there[0][there[1]] is not None:
-                header = replace(row, cells=[row[column]] * (there[1] + 1))
-                kind, place = RecordColumn("time", None, "moment"), sheet.place(*there, "time")
+            line, cell = (row, column + 1) if row[column + 1] is not None else (below, column)
+            if line is not None and line[cell] is not None:
+                header = replace(row, cells=[row[column]] * (cell + 1))
+                kind, place = RecordColumn("time", None, "moment"), sheet.place(line, cell, "time")
                 try:
-                    yield value_in(sheet, header, there[0], there[1], kind, time_unit), place
+                    yield value_in(sheet, header, line, cell, kind, time_unit), place
                 except ValueError as error:
                     raise InputError(with_mend(error), key=place) from None
 

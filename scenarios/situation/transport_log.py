@@ -119,7 +119,7 @@ def _at_facility(
 def _facilities(
     situation: Situation, arrived: list[_LoggedTrip], s: Scenario, warnings: list[str]
 ) -> tuple[FacilityNow, ...]:
-    incident, arrivals = s.incident, defaultdict(list)
+    incident, arrivals = s.incident, defaultdict[int, list[tuple[float, int]]](list)
     for (j, k), people in np.ndenumerate(incident.patients):
         arrivals[j] += [(0.0, k)] * int(people)
     for time, j, k in past_walk_ins(incident, situation.time):

@@ -53,7 +53,7 @@ def _as_toml(data: Mapping[str, Any]) -> str:
 
 def _cells(row: Mapping[str, Any], are_plain: bool) -> dict[str, Any]:
     """By heading. A count by class has a column for each class, or else is one cell of JSON."""
-    cells = {}
+    cells: dict[str, Any] = {}
     for key, value in row.items():
         if isinstance(value, dict) and are_plain:
             cells |= {f"{key} {name}": count for name, count in value.items()}
