@@ -11,6 +11,7 @@ from . import (
     plans,
     reading,
     regressions,
+    replanning,
     schedules,
     simulator,
     unlimited,
@@ -28,6 +29,7 @@ MODULES = {
         simulator,
         decisions,
         schedules,
+        replanning,
         reading,
         regressions,
     )

@@ -12,7 +12,7 @@ from .stopping import silence_resource_tracker
 _NAMES = (
     "The study. These repeat the paper's tables: ec1, base, ec3, ec4, no-updates, ec7, ec8 and "
     "ec9; all runs those eight. These test the lookahead policy: lookahead, lookahead-exact and "
-    "incidents."
+    "incidents. These test our lists on uncertain incidents: wave-plans and replanning."
 )
 
 

@@ -19,6 +19,7 @@ from ..scenarios.schedule_checks import Row
 from ..scenarios.situation.under_way import with_nobody_moving
 from ..simulation.intervals import half_width
 from ..simulation.setting import Conditions
+from ..simulation.totals import Replications
 from .judge import Judge, affordable_runs
 from .lists import ListMaker
 from .moves import edited
@@ -39,14 +40,6 @@ class Decision(NamedTuple):
     challenger: Scheduled
     reason: str | None
     least_gain: float
-
-
-class _Outcome(NamedTuple):
-    """How a list did in the trial runs."""
-
-    values: Floats  # By run and class.
-    untreated: float
-    over_limit: float
 
 
 def list_from_now(s: Scenario, conditions: Conditions, plan: Planner, key: int) -> Scheduled:
@@ -80,10 +73,11 @@ class _Review:
         self._kept, self._key, self._maker = kept, key, ListMaker(s, conditions)
         self._judge = Judge(s, conditions, WAVE_ALLOWANCE * s.incident.is_uncertain)
         self._runs = max(affordable_runs(s, _TRIAL_EFFORT), _FEWEST_TRIAL_RUNS)
-        self._expected, self._outcomes = s.incident.all_casualties, dict[object, _Outcome]()
+        self._expected, self._outcomes = s.incident.all_casualties, dict[object, Replications]()
         self._usable = [row for row in kept.rows if row.casualties and self._can_be_served(row)]
 
     def usual_least_gain(self) -> float:
+        """Our own judgement of what a change of list costs in confusion."""
         least = LEAST_WORTH_A_CHANGE * self._scenario.incident.counts_survivors
         return max(SHARE_WORTH_A_CHANGE * self._judge.stake, least)
 
@@ -91,12 +85,11 @@ class _Review:
         incident, trip = self._scenario.incident, (row.location, row.facility, row.triage)
         return any(incident.can_serve(kind, *trip) for kind in incident.kinds)
 
-    def _outcome(self, policy: Scheduled) -> _Outcome:
+    def _outcome(self, policy: Scheduled) -> Replications:
         if policy.identity not in self._outcomes:
             with progress.unreported():
-                run = self._judge.simulator(policy).run(self._runs, self._key ^ 7)
-            untreated = (run.class_people.sum() - run.care["treated"].sum()) / self._runs
-            self._outcomes[policy.identity] = _Outcome(run.class_values, untreated, run.over_limit)
+                simulator = self._judge.simulator(policy)
+                self._outcomes[policy.identity] = simulator.run(self._runs, self._key ^ 7)
         return self._outcomes[policy.identity]
 
     def _old_rows(self, k: int) -> list[Row] | None:
@@ -144,12 +137,12 @@ class _Review:
                 best = familiar if self._is_as_good(familiar, best, least_gain) else best
         return best
 
-    def _first_class_gains(self, new: _Outcome, old: _Outcome) -> Floats:
-        return np.asarray((new.values - old.values)[:, self._judge.guarded].sum(axis=1))
+    def _first_class_gains(self, new: Replications, old: Replications) -> Floats:
+        return np.asarray((new.class_values - old.class_values)[:, self._judge.guarded].sum(axis=1))
 
     def _is_as_good(self, policy: Scheduled, rival: Scheduled, least_gain: float) -> bool:
         ours, theirs = self._outcome(policy), self._outcome(rival)
-        gains = (theirs.values - ours.values).sum(axis=1), self._first_class_gains(theirs, ours)
+        gains = theirs.values - ours.values, self._first_class_gains(theirs, ours)
         return bool(
             max(gain.mean() for gain in gains) <= _NEXT_TO_NOTHING * least_gain + _ROUNDING
             and ours.untreated <= theirs.untreated + _NEXT_TO_NOTHING * FEWER_UNTREATED
@@ -166,12 +159,14 @@ class _Review:
             return bool(gains.mean() > max(least, half_width(gains), _ROUNDING))
 
         first = self._first_class_gains(new, old)
-        loss, old_loss = (self._judge.verdict(x.values, self._key ^ 7).loss for x in (new, old))
+        loss, old_loss = (
+            self._judge.verdict(x.class_values, self._key ^ 7).loss for x in (new, old)
+        )
         # A total is no reason if it is bought with the first class, or with people left behind.
         costs_the_first = is_clear(-first, _NEXT_TO_NOTHING * least_gain) and loss > old_loss
         leaves_more = new.untreated >= old.untreated + FEWER_UNTREATED
         reasons = {
-            "gain": is_clear((new.values - old.values).sum(axis=1), least_gain)
+            "gain": is_clear(new.values - old.values, least_gain)
             and not (costs_the_first or leaves_more),
             "first_class": is_clear(first, least_gain) and not leaves_more,
             "untreated": new.untreated <= old.untreated - FEWER_UNTREATED,

@@ -38,6 +38,11 @@ class Replications:
     routes: Floats
     care: Records  # By facility and class.
 
+    @property
+    def untreated(self) -> float:
+        """The mean number who never get a bed, if the casualties are finite."""
+        return float(self.class_people.sum() - self.care["treated"].sum()) / len(self.values)
+
 
 def rows_of(whole: Tally, first: int, last: int) -> Tally:
     """A part's tally: its own rows of the whole, and sums that start from 0."""

@@ -61,8 +61,15 @@ STUDIES = {
         ("soonest-bed",),
         30,
     ),
+    "replanning": Study(
+        "Planning again, against keeping the wave plan: red and yellow survivors",
+        [{}],
+        ("schedule",),
+        ("wave plan",),
+        30,
+    ),
 }
-TRIAGED = ("incidents", "wave-plans")
+TRIAGED = ("incidents", "wave-plans", "replanning")
 OF_THE_PAPER = [name for name in STUDIES if not name.startswith(("lookahead", *TRIAGED))]
 
 

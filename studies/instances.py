@@ -23,6 +23,7 @@ from ..solvers.bound import upper_bound
 from .catalogue import STUDIES, TRIAGED, Cell, Settings
 from .gains import gain
 from .incidents import incident_rows
+from .replanning import replanning_rows
 
 Row = dict[str, Any]
 
@@ -33,7 +34,7 @@ _MILES_AN_HOUR = 40
 def run_instance(settings: Settings, cell: Cell, number: int) -> list[Row]:
     """The rows of one instance. They depend on nothing else, such as the worker."""
     kinds = {"ec1": _unlimited, "lookahead-exact": _finite}
-    kinds |= dict.fromkeys(TRIAGED, incident_rows)
+    kinds |= dict.fromkeys(TRIAGED, incident_rows) | {"replanning": replanning_rows}
     rows = kinds.get(settings.study, _simulated)(settings, cell, number)
     return [{**cell, "instance": number, **row} for row in rows]
 

@@ -6,7 +6,7 @@ from ..core import progress
 from ..core.errors import LimitError, whole
 from ..core.output import check_writable, write_csv
 from ..core.resources import cores
-from .catalogue import STUDIES, Settings
+from .catalogue import STUDIES, TRIAGED, Settings
 from .cluster import on_cluster
 from .engines import on_cores
 from .journal import Journal
@@ -38,7 +38,7 @@ def run_study(
         check_writable(Path(out or "", f"{settings.study}-{name}.csv"))
     keys = [(cell, number) for cell in range(len(study.cells)) for number in range(count)]
     missing = [key for key in keys if key not in journal.finished]
-    size = 1 if "lookahead" in settings.policies else _BATCH
+    size = 1 if "lookahead" in settings.policies or settings.study in TRIAGED else _BATCH
     if batches := [missing[k : k + size] for k in range(0, len(missing), size)]:
         engine = (
             on_cluster(settings, batches, scheduler)

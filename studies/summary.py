@@ -12,6 +12,7 @@ from ..analysis.results.result import Result, Section
 from ..analysis.results.tables import Column, Table, label
 from ..simulation.intervals import FEW_REPLICATIONS
 from .catalogue import STUDIES, Settings
+from .replanning import overall_table
 from .trends import trends
 
 Row = dict[str, Any]
@@ -127,7 +128,11 @@ class StudyResult(Result):
         return Table("slopes", "Fitted slopes of PIH's gain against distance", columns, rows)
 
     def _sections(self) -> list[Section]:
-        return [table for table in (self._table(), self._slopes()) if table.rows]
+        tables = self._table(), self._slopes(), *self._overall()
+        return [table for table in tables if table.rows]
+
+    def _overall(self) -> list[Table]:
+        return [overall_table(self.details)] if self.settings.study == "replanning" else []
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""
@@ -135,4 +140,5 @@ class StudyResult(Result):
             "settings": [asdict(self.settings) | {"instances": self.instances}],
             "rows": self.rows(),
             "slopes": self._slopes().records(),
+            **{table.name: table.records() for table in self._overall()},
         }

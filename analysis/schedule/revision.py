@@ -1,6 +1,7 @@
 """Whether the list in use should change, what would change, and what that gains."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import chain, cycle, groupby
 from typing import Any
@@ -11,12 +12,18 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.schedule_checks import Row
 from ...search.replanning import Decision
 from ...simulation.intervals import half_width
-from ...simulation.setting import Conditions
 from ...simulation.totals import Replications
 from ..results.result import Section
 from ..results.tables import Column, Table, label
-from ..simulate.shortfalls import first_classes
 
+_BECAUSE = {
+    "gain": "",
+    "first_class": ", for the sake of the class that goes first",
+    "untreated": ", as it leaves fewer untreated",
+    "limits": ", as it keeps closer to the limits",
+    "used_up": ", as the one in use has no row left that can be served",
+}
+_WORTH_A_WORD, _ROUNDING = 0.2, 1e-9  # The first is in casualties, on average.
 _NO_ROW = "(no row: the nearest)"
 _HOW_COUNTED = (
     "Each list is read from its top, for as many casualties as are waiting or still expected. "
@@ -102,55 +109,52 @@ def _turns(s: Scenario, rows: list[Row]) -> list[tuple[int, ...]]:
     return [group for group, _ in groupby(row[:2] for row in live)]
 
 
-def _untreated(run: Replications) -> float:
-    return float(run.class_people.sum() - run.care["treated"].sum()) / len(run.values)
+def _by_class(s: Scenario, old: Replications, new: Replications) -> str:
+    gains = zip(s.class_names, (new.class_values - old.class_values).mean(axis=0), strict=False)
+    parts = [f"{gain:+z.2f} for {name}" for name, gain in gains]
+    return f": {', '.join(parts)}" if len(parts) > 1 else ""
 
 
-def _why(s: Scenario, reason: str, first: list[int], old: Replications, new: Replications) -> str:
-    if reason == "first_class":
-        gain = (new.class_values - old.class_values)[:, first].sum(axis=1).mean()
-        return f"It gains {gain:.3g} for {listing(s.class_names[k] for k in first)}."
-    if reason == "untreated":
-        return (
-            f"It leaves {_untreated(new):.3g} casualties untreated on average, in place of "
-            f"{_untreated(old):.3g}."
+def _other_effects(old: Replications, new: Replications) -> Iterator[str]:
+    """Those that the value does not show, for better or worse."""
+    if abs(new.untreated - old.untreated) >= _WORTH_A_WORD:
+        yield (
+            f"On average it leaves {new.untreated:.1f} casualties untreated, in place of "
+            f"{old.untreated:.1f}."
         )
-    if reason == "limits":
-        return (
-            f"It sends {new.over_limit:.3g} casualties beyond a limit on average, in place of "
-            f"{old.over_limit:.3g}."
+    if abs(new.over_limit - old.over_limit) >= _WORTH_A_WORD:
+        yield (
+            f"On average it sends {new.over_limit:.1f} casualties beyond a limit, in place of "
+            f"{old.over_limit:.1f}."
         )
-    return "The list in use has no row left that can be served." * (reason == "used_up")
 
 
-def _verdict(
-    s: Scenario, decision: Decision, first: list[int], old: Replications, new: Replications
-) -> str:
+def _verdict(s: Scenario, decision: Decision, old: Replications, new: Replications) -> str:
     gains, least = new.values - old.values, decision.least_gain
     gain, noun = float(gains.mean()), "survivors" if s.incident.counts_survivors else "in value"
     size = f"{abs(gain):.3g} ± {half_width(gains):.2g} {noun}"
     if decision.reason:
-        amount = f"In all it {'gains' if gain >= 0 else 'loses'} {size} against the list in use."
-        parts = "Change to the new list below.", _why(s, decision.reason, first, old, new), amount
-        return " ".join(filter(None, parts))
-    found = f"The best new list gains {size}" if gain > 0 else "No better list was found"
+        side = "gains" if gain >= 0 else "loses"
+        amount = f"It {side} {size} against the list in use{_by_class(s, old, new)}."
+        lead = f"Change to the new list below{_BECAUSE[decision.reason]}."
+        return " ".join([lead, amount, *_other_effects(old, new)])
+    found = f"The best new list gains {size}" if gain > _ROUNDING else "No better list was found"
     rule = f"a change must clearly gain more than {least:.2g} to be worth the confusion"
     if gain > least:
-        rule += ", and must not do so by costing the first class or leaving more untreated"
+        rule += ", without costing the first class or leaving more untreated"
     return (
         f"Keep the list in use. {found}, and {rule} ({argument('least_gain')} sets that figure). "
-        "What is left of the list is below."
+        "What is left of the list is below, with its rows numbered afresh."
     )
 
 
 def revision_of(
-    kept: list[Row], decision: Decision, conditions: Conditions, old: Replications,
-    new: Replications, warnings: list[str],
-) -> Revision:  # fmt: skip
+    kept: list[Row], decision: Decision, old: Replications, new: Replications, warnings: list[str]
+) -> Revision:
     """From the two lists' runs, on random numbers that the decision has not seen."""
     s, rows, gains = decision.challenger.scenario, decision.challenger.rows, new.values - old.values
     changes, reordered = _differences(s, kept, rows) if decision.reason else ([], [])
-    verdict = _verdict(s, decision, first_classes(s, conditions), old, new)
+    verdict = _verdict(s, decision, old, new)
     if decision.reason and not (changes or reordered) and _turns(s, kept) != _turns(s, rows):
         verdict += " The routes are the same, but the locations or classes take other turns."
     figures = float(gains.mean()), half_width(gains), decision.least_gain

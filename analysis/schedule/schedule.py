@@ -103,7 +103,7 @@ def _revised(
     s, key = kept.scenario, stream_key(seed, EVALUATION)
     decision = reviewed(kept, fresh, conditions, stream_key(seed, TUNING), least_gain)
     old, new = (Simulator(s, p, conditions).run(count, key) for p in (kept, decision.challenger))
-    revision = revision_of(kept.rows, decision, conditions, old, new, kept.warnings())
+    revision = revision_of(kept.rows, decision, old, new, kept.warnings())
     rows = (decision.challenger if revision.changed else kept).rows
     return Scheduled.of("schedule", s, rows), revision
 

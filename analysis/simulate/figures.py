@@ -94,7 +94,7 @@ def figures_of(
     left = untreated = None
     if scenario.casualties is not None:
         left = float((run.classes["to_fetch"] - run.classes["fetched"]).sum() / count)
-        untreated = float((run.class_people.sum() - run.care["treated"].sum()) / count)
+        untreated = run.untreated
     return {
         "value": value,
         "half_width": half_width(run.values),

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.errors import listing, quoted
 from ..fields import FieldError
 from ..moments import moment_text
+from ..quantities import convert
 from ..scenario import Scenario
 from ..validation import Origin
 from .elapsed import INSTANT, beds_and_limits
@@ -73,7 +74,10 @@ def _check_log(situation: Situation, s: Scenario) -> None:
     for n, row in enumerate(situation.log):
         if row.time > situation.time + INSTANT:
             cause = f"{when(row.time, s)} is in the future, as it is now {when(situation.time, s)}."
-            raise FieldError(cause, "log", n, "time", advice="Check this time, and the time now.")
+            advice = "Check this time, and the time now."
+            if s.start and row.time - situation.time > convert(4, "hours", s.time_unit):
+                advice += f' Write a time of day with a colon, as "{s.start}".'
+            raise FieldError(cause, "log", n, "time", advice=advice)
         if row.arrives_at is not None and row.arrives_at < row.time:
             cause = f"{when(row.arrives_at, s)} is before the departure."
             raise FieldError(cause, "log", n, "arrives_at", advice="Check both times.")

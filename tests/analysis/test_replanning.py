@@ -171,3 +171,14 @@ def test_the_commands_take_a_situation(command):
     page = Path("page.html").read_text("utf-8")
     assert "from 14:45 (40 min) on" in page
     assert "This part was left out" not in page
+
+
+def test_the_first_class_is_reason_enough_though_the_total_is_level():
+    one_bed = SCENARIO.replace(beds={"Near": 1})
+    now = situation({}, red=1, yellow=1, Far=5)
+    keep = rows(("Far", 6)) + rows(("Near", 1), triage="yellow")
+    made = revised(now, keep, one_bed, least_gain=0.01)
+    # The two swap places, so red arrives 10 minutes sooner and yellow 10 minutes later.
+    assert listed(made) == [("red", "Near", 1), ("yellow", "Far", 1)]
+    assert (made.revision.reason, made.revision.gain) == ("first_class", pytest.approx(0))
+    assert "+0.05 for red, -0.05 for yellow" in " ".join(str(made).split())

@@ -175,6 +175,7 @@ DEPARTURE = {"time": 39, "class": "red", "facility": "Mercy"}
         ({"log": [DEPARTURE]}, "on_the_road", "stands in"),
         ({"on_the_road": None, "log": [DEPARTURE] * 3}, "log, row 3", "3 vehicles"),
         ({"on_the_road": None, "log": [DEPARTURE | {"time": 41}]}, "row 1, time", "future"),
+        ({"on_the_road": None, "log": [DEPARTURE | {"time": 1410}]}, "row 1, time", "with a colon"),
         ({"log": "absent.csv"}, "log", "no file"),
     ],
 )
