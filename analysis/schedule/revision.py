@@ -136,7 +136,7 @@ def _verdict(s: Scenario, decision: Decision, old: Replications, new: Replicatio
     if decision.reason:
         side = "gains" if gain >= 0 else "loses"
         amount = f"It {side} {size} against the list in use{_by_class(s, old, new)}."
-        lead = f"Change to the new list below{_BECAUSE[decision.reason]}."
+        lead = f"Change to the new list{_BECAUSE[decision.reason]}."
         return " ".join([lead, amount, *_other_effects(old, new)])
     found = f"The best new list gains {size}" if gain > _ROUNDING else "No better list was found"
     rule = f"a change must clearly gain more than {least:.2g} to be worth the confusion"
@@ -144,7 +144,7 @@ def _verdict(s: Scenario, decision: Decision, old: Replications, new: Replicatio
         rule += ", without costing the first class or leaving more untreated"
     return (
         f"Keep the list in use. {found}, and {rule} ({argument('least_gain')} sets that figure). "
-        "What is left of the list is below, with its rows numbered afresh."
+        "The rows here are what is left of the list, numbered afresh."
     )
 
 

@@ -110,7 +110,7 @@ def _revised(
 
 def _ceiling(s: Scenario, notes: list[str]) -> float | None:
     if s.incident.has_begun and not s.incident.is_uncertain:
-        asking = f"{command('simulate')} with {argument('bound', True)}"
+        asking = f"{command('simulate')} with {argument('now')} and {argument('bound', True)}"
         notes.append(f"To save time there is no upper bound; {asking} gives one.")
         return None
     try:

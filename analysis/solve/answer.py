@@ -14,7 +14,7 @@ from ...policies.catalogue import NAMES
 from ...policies.plans import Plans
 from ...simulation.totals import Replications
 from ..results.policy_key import describe, policy_label
-from ..results.result import Section
+from ..results.result import Section, from_now
 from ..results.tables import PERCENT, TENTHS, Column, Table, label
 from ..simulate.figures import ONE_CLASS
 from .choice import Choice
@@ -229,13 +229,14 @@ class Answer:
 
     def sections(self) -> list[Section]:
         """In the order in which they are read."""
-        warnings = [f"Warning: {warning}" for warning in self.warnings()]
+        s, warnings = self.plans.scenario, [f"Warning: {warning}" for warning in self.warnings()]
         if not self._figures["value"] > 0:
             return [
                 "No casualty is treated in time. Check the routes, beds and casualties.",
                 *warnings,
             ]
         value, limits = f"{self._worth()} {self._gain()}".strip(), " ".join(self.limits())
+        value += from_now(s) if self.valuation.simulation and s.incident.has_begun else ""
         parts = self.table(), self._which_policy(), value, limits, *self.remarks
         return [part for part in (*self._what_to_do(), *warnings, *parts) if part]
 

@@ -88,9 +88,7 @@ class Solution(Result):
 
     def _opening(self) -> list[Section]:
         answer: list[Section] = self._answer.sections() if self._answer else [_NO_ANSWER]
-        if self._restarts_the_clock or not self.scenario.incident.has_begun:
-            return [*(f"Warning: {warning}" for warning in self._restarts_the_clock), *answer]
-        return [from_now(self.scenario).strip(), *answer] if self._answer else answer
+        return [*(f"Warning: {warning}" for warning in self._restarts_the_clock), *answer]
 
     @property
     def _restarts_the_clock(self) -> list[str]:
@@ -151,7 +149,7 @@ class Solution(Result):
         return [*self._opening(), *warnings, self._summary(), *self._detail()]
 
     def _summary(self) -> str:
-        """The opening has said from when the values count."""
+        """The answer has said from when its value counts, or that it does not."""
         s = self.scenario
         return summary(s).removesuffix(from_now(s)) if s.incident.has_begun else summary(s)
 

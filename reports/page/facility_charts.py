@@ -66,12 +66,13 @@ def _busy_length(counts: Floats) -> int:
 def _column(heading: str, counts: Floats, times: Floats, shown: int) -> ChartColumn:
     """The charts of counts by policy, facility and time, over the first `shown` times."""
     shown = int(np.clip(shown, 10, len(times))) if counts.any() else len(times)
-    top, end = max(math.ceil(counts.max()), 1), times[shown - 1]
-    ticks = MaxNLocator(4, steps=[1, 2, 3, 5, 6, 10]).tick_values(0, end)
+    top, begin, end = max(math.ceil(counts.max()), 1), times[0], times[shown - 1]
+    ticks = MaxNLocator(4, steps=[1, 2, 3, 5, 6, 10]).tick_values(begin, end)
+    shares = {f"{time:g}": (time - begin) / (end - begin) for time in ticks}
     return ChartColumn(
         heading,
         top,
-        {f"{time:g}": round(100 * time / end, 2) for time in ticks if time <= 0.95 * end},
+        {time: round(100 * share, 2) for time, share in shares.items() if 0 <= share <= 0.95},
         [[_line(line, shown, top) for line in lines] for lines in counts.swapaxes(0, 1)],
     )
 

@@ -1,6 +1,7 @@
 """A new list part-way through, and whether it should replace the one in use."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -171,6 +172,9 @@ def test_the_commands_take_a_situation(command):
     page = Path("page.html").read_text("utf-8")
     assert "from 14:45 (40 min) on" in page
     assert "This part was left out" not in page
+    axes = re.findall(r'class="ticks".*?</div>', page)
+    times = [float(time) for axis in axes for time in re.findall(r">([\d.]+)</span>", axis)]
+    assert min(times) == 40  # Each facility's chart begins at the time of the situation.
 
 
 def test_the_first_class_is_reason_enough_though_the_total_is_level():
