@@ -75,8 +75,10 @@ def _load(row: Any, section: str, scenario: Scenario) -> dict[str | None, int]:
         raise FieldError("the casualties are already by class.", "class_", advice="Leave it out.")
     load = {name: n for name, n in _by_class(row.casualties, scenario, "casualties").items() if n}
     if len(load) > 1 and section in ("on_the_road", "log"):
-        advice = "Give a row for each class, as if each had a vehicle of its own."
-        raise FieldError("a vehicle carries one class at a time.", "casualties", advice=advice)
+        advice = "Give the most urgent here, and count the others as queued at the facility."
+        if section == "log":
+            advice = 'Give a row for each class, with the same numbered vehicle, such as "Bus 1".'
+        raise FieldError("a row can hold only one class.", "casualties", advice=advice)
     return load or {next(reversed(names.names), None): 0}
 
 

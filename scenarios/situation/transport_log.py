@@ -33,6 +33,14 @@ class _LoggedTrip(NamedTuple):
     triage: int
     people: int
     arrives_at: float
+    others: tuple[
+        tuple[int, int], ...
+    ] = ()  # The less urgent classes of a mixed load, with counts.
+
+    @property
+    def loads(self) -> tuple[tuple[int, int], ...]:
+        """Each class aboard, with its count."""
+        return (self.triage, self.people), *self.others
 
 
 def _trip(entry: LogEntry, row: int, s: Scenario) -> _LoggedTrip:
@@ -44,18 +52,24 @@ def _trip(entry: LogEntry, row: int, s: Scenario) -> _LoggedTrip:
     i = incident.position("locations", entry.location, nearest if kind.home < 0 else kind.home)
     name = name_key(str(entry.vehicle))
     call_sign = name if name != name_key(kind.name) and any(map(str.isdigit, name)) else None
+    call_sign = name_key(kind.name) if kind.count == 1 else call_sign
     due = entry.time + float(times[i]) if entry.arrives_at is None else entry.arrives_at
     people = int(np.sum(incident.counts(entry.casualties)))
     return _LoggedTrip(entry.time, row, v, call_sign, i, j, k, people, due)
 
 
 def _trips(situation: Situation, s: Scenario) -> list[_LoggedTrip]:
-    """In order of departure. A log may give a row to each casualty in one vehicle."""
+    """In order of departure. A log may give a row to each casualty or class in one vehicle."""
     trips: dict[object, _LoggedTrip] = {}
+    loads: dict[object, Counter[int]] = defaultdict(Counter)
     for trip in sorted(_trip(entry, row, s) for row, entry in enumerate(situation.log)):
-        key = trip._replace(row=0, people=0) if trip.call_sign else trip.row
-        before = trips.get(key, trip._replace(people=0))
-        trips[key] = before._replace(people=before.people + trip.people)
+        key = trip._replace(row=0, triage=0, people=0) if trip.call_sign else trip.row
+        trips.setdefault(key, trip)
+        loads[key][trip.triage] += trip.people
+    for key, load in loads.items():
+        by_urgency = [(k, load[k]) for k in s.incident.by_urgency if load[k]]
+        (k, people), *others = by_urgency or [(trips[key].triage, 0)]
+        trips[key] = trips[key]._replace(triage=k, people=people, others=tuple(others))
     return list(trips.values())
 
 
@@ -125,7 +139,7 @@ def _facilities(
     for time, j, k in past_walk_ins(incident, situation.time):
         arrivals[j].append((time, k))
     for trip in arrived:
-        arrivals[trip.facility] += [(trip.arrives_at, trip.triage)] * trip.people
+        arrivals[trip.facility] += [(trip.arrives_at, k) for k, n in trip.loads for _ in range(n)]
     given, rows, emptied = {row.name: row for row in situation.facilities}, [], []
     for j, name in enumerate(s.facility_names):
         row = given.get(name, FacilityNow.model_construct(name=name))
@@ -140,6 +154,25 @@ def _facilities(
         warnings.append(
             f"The situation has nobody in beds at {listing(emptied)}, though the log says that "
             "some should be. Its own counts were used. Leave them out to go by the log."
+        )
+    return tuple(rows)
+
+
+def _with_mixed_loads(
+    facilities: tuple[FacilityNow, ...], moving: list[_LoggedTrip], s: Scenario, warnings: list[str]
+) -> tuple[FacilityNow, ...]:
+    """A simulated vehicle holds one class, so the rest of a mixed load is put in the queue."""
+    rows, early = list(facilities), np.zeros_like(s.incident.patients)
+    for trip in moving:
+        for k, people in trip.others:
+            early[trip.facility, k] += people
+    for j in np.flatnonzero(early.any(axis=1)).tolist():
+        queued = s.incident.named(s.incident.counts(rows[j].queued) + early[j])
+        rows[j] = rows[j].model_copy(update={"queued": queued})
+    if early.any():
+        warnings.append(
+            f"The log has {early.sum():,} on the road beside more urgent casualties. A simulated "
+            "vehicle holds one class, so they were taken to be at their facility already."
         )
     return tuple(rows)
 
@@ -172,9 +205,8 @@ def with_log_counted(
     road, arrived, sent = [], [], Counter[tuple[str, str | None, str, str]]()
     for trip in trips:
         vehicle, facility = s.incident.kinds[trip.kind].name, s.facility_names[trip.facility]
-        sent[s.location_names[trip.location], classes[trip.triage], facility, vehicle] += (
-            trip.people
-        )
+        for k, people in trip.loads:
+            sent[s.location_names[trip.location], classes[k], facility, vehicle] += people
         if trip.arrives_at <= now + INSTANT:
             arrived.append(trip)
             continue
@@ -188,9 +220,11 @@ def with_log_counted(
             )
         )
     notes += _assumptions(situation, s)
+    moving = [trip for trip in trips if trip.arrives_at > now + INSTANT]
+    facilities = _facilities(situation, arrived, s, warnings)
     return situation.model_copy(
         update={
-            "facilities": _facilities(situation, arrived, s, warnings),
+            "facilities": _with_mixed_loads(facilities, moving, s, warnings),
             "on_the_road": tuple(road),
             "sent": tuple(
                 Sent.model_construct(location=i, class_=k, facility=j, vehicle=v, casualties=n)

@@ -152,6 +152,19 @@ def test_a_vehicle_that_has_left_again_must_have_arrived():
     assert any("must have left again" in warning for warning in later.warnings)
 
 
+def test_a_mixed_load_is_one_vehicle():
+    van = {"time": 30, "vehicle": "Van 1", "facility": "Mercy"}
+    log = [van | {"class": "green", "casualties": 2}, van | {"class": "red"}]
+    log += [van | {"vehicle": "Van 2", "class": "red"}]
+    moving, there = (counts({"time": time, "log": log}) for time in (40, 55))
+    assert (moving["road"], moving["queued"]) == ([(1, 0, 1, 50)] * 2, [[0, 0], [0, 2]])
+    assert (there["in_beds"], there["queued"]) == ([[0, 0], [2, 0]], [[0, 0], [0, 2]])
+    assert moving["sent"] == there["sent"] == [[[0, 0], [2, 2]]]
+    assert "2 on the road beside" in " ".join(
+        under_way(SCENARIO, {"time": 40, "log": log}).warnings
+    )
+
+
 DEPARTURE = {"time": 39, "class": "red", "facility": "Mercy"}
 
 
