@@ -23,18 +23,21 @@ from .importing import import_scipy_alone
 import_scipy_alone()
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic
+
+from .borrowing import lent
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting is off: on tuples of arrays it would cost more
 # than the arithmetic. Without the GIL, plain threads run them on all cores.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_THIS_FILE = hashlib.sha256(Path(__file__).read_bytes()).digest()
+_SOURCES = Path(__file__), Path(__file__).with_name("borrowing.py")
+_THESE_FILES = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).digest()
 
 
 def _field_names(kind: Any) -> tuple[Any, ...]:
@@ -52,7 +55,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Not before now, since a kernel may use names that are defined below it.
-        self._cache_file._source_stamp = _THIS_FILE, fingerprint(self._py_func)
+        self._cache_file._source_stamp = _THESE_FILES, fingerprint(self._py_func)
         try:
             found = super().load_overload(signature, context)
         except MemoryError:
@@ -70,18 +73,20 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
-class _Part(JITCodeLibrary):  # type: ignore[misc]
-    """A function that only kernels call. It is optimised and assembled once, as part of them.
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
-    numba would do both for each function and all that it calls, which is half of the wait.
+
+class _Part(_Library):
+    """A function that only kernels call. It is linked, optimised and assembled as part of them.
+
+    numba would do all three for each function and all that it calls, which is most of the wait.
     """
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalize_dynamic_globals()
         self._finalized = True
 
@@ -89,20 +94,52 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
         return 0
 
 
-class _PartCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _Part(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
+class _Whole(_Library):
+    """A kernel, with all the parts that it calls."""
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.enable_object_caching()
+
+    def finalize(self) -> None:
+        for library in self._linking_libraries:  # The list grows, until it holds them all.
+            if isinstance(library, _Part):
+                self._linking_libraries.extend(dict.fromkeys(library._linking_libraries))
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        # Most loops here are over a few places, so unrolling them would only lengthen the wait.
+        tuning = binding.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        tuning.loop_vectorization = tuning.slp_vectorization = False
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
-_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler}
+def _compiler_into(library: type[_Library]) -> type[Compiler]:
+    class Into(Compiler):  # type: ignore[misc]
+        def compile_extra(self, function: Callable[..., Any]) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
+            return super().compile_extra(function)
+
+    return Into
+
+
+def _part(function: Function, **options: Any) -> Function:
+    if not IS_COMPILED:
+        return function
+    options |= {"no_cpython_wrapper": True, "pipeline_class": _compiler_into(_Part)}
+    part = numba.njit(**_OPTIONS, **options)(function)
+    template_for = part.get_call_template
+    part.get_call_template = lambda given, named: template_for(tuple(map(lent, given)), named)
+    return cast(Function, part)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and keep the result on disk where that is writable."""
     if not IS_COMPILED:  # Compiled code wraps round, and divides by 0, without a warning.
         return np.errstate(all="ignore")(function)
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=_compiler_into(_Whole), **_OPTIONS)(function)
     with suppress(RuntimeError):
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
@@ -110,12 +147,12 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function for kernels alone. Python must not call it: it has no entry point."""
-    return cast(Function, numba.njit(**_PART_OPTIONS)(function))
+    return _part(function)
 
 
 def inlined(function: Function) -> Function:
     """Like `inner`, for a short function that is copied into its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_PART_OPTIONS)(function))
+    return _part(function, forceinline=True)
 
 
 @inlined
@@ -125,11 +162,6 @@ def sum_of(values: Any) -> float:
     for value in values:
         total += value
     return total
-
-
-def merged(function: Function) -> Function:
-    """For a long function with one caller. Merging it before typing saves compiling it twice."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def _call_address(typing_context: Any, address: Any) -> Any:

@@ -6,7 +6,7 @@ made. Then the vehicles take their turns. Between two steps the whole run is in 
 
 import numpy as np
 
-from ..core.compiling import inlined, inner, merged
+from ..core.compiling import inlined, inner
 from ..core.streams import restart
 from ..policies.board import Board
 from ..policies.rule import Strategy
@@ -140,7 +140,7 @@ def _end_instant(setting: Setting, run: Run, view: View, tolerance: float) -> No
         status.is_over |= has_little_left_to_earn(setting, run, view, tolerance)
 
 
-@merged
+@inlined
 def advance(
     setting: Setting, strategy: Strategy, state: State, until: float, tolerance: float
 ) -> bool:

@@ -50,7 +50,8 @@ def test_tuning_never_sees_the_numbers_it_is_judged_on(seed, monkeypatch):
     def watched(self, tally, key, runs, tolerance):
         for replication in range(*runs[:2]):
             fits = honest(self, tally, key, (replication, replication + 1, runs[2]), tolerance)
-            streams = self._run.vehicles["trips"], self._run.wards["treatments"]
+            run = self._state.run
+            streams = run.vehicles["trips"], run.wards["treatments"]
             places = (int(s) * inverse % 2**64 >> 16 for s in np.concatenate(streams)["state"])
             used[len(tally.waits) > 0].update(places)
         return fits
