@@ -57,7 +57,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         # Not before now, since a kernel may use names that are defined below it.
         self._cache_file._source_stamp = _THESE_FILES, fingerprint(self._py_func)
         try:
-            found = super().load_overload(signature, context)
+            # numba would first load all that a compilation needs, which takes a quarter of a second.
+            found = self._load_overload(signature, context)
         except MemoryError:
             raise
         except Exception:  # Unpickling a truncated file can raise almost anything.
@@ -65,6 +66,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             with suppress(OSError):
                 self.flush()
         if found is None:
+            context.refresh()
             progress.report(progress.COMPILING, 0)
         return found
 

@@ -8,7 +8,7 @@ answer does not depend on the machine.
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -23,26 +23,34 @@ from .judge import PENALTY, Judge
 Maker = Callable[[Floats], Policy]  # From parameters, each scaled so that 1 is a fair trial.
 
 _PAIRS, _GENERATIONS = 24, 90
-_CENTRE_TRIALS = 4  # They share a third as many runs as the pairs have, and go to different cores.
+_CENTRE_TRIALS, _BATCHES = 8, 16
+_TRIALS, _MOST_THREADS = 2 * _PAIRS + _CENTRE_TRIALS, 4  # In a generation.
 _STEP = 4.0
 _MOST_TOGETHER = 100  # Parameters. With more, a trial changes those of one class only.
 _MARGIN = 0.003  # The first class is aimed this far above its floor.
 _ASTRAY, _PATIENCE = 0.03, 6  # This far below its floor for so many generations, turn back.
 
 
-def _tried(
-    simulators: list[Simulator], policies: list[Policy], key: int, firsts: list[int], runs: int
-) -> Floats:
-    """Each policy's value by class, from its own first run on. A simulator serves one thread."""
-    values, waiting = dict[int, Floats](), iter(range(len(policies)))
+class _Trials:
+    """Runs policies side by side, with a simulator for each thread."""
 
-    def work(simulator: Simulator) -> None:
-        for n in waiting:
-            values[n] = simulator.trial(policies[n], key, firsts[n], runs).sum(axis=0) / runs
+    def __init__(self, judge: Judge, like: Policy, key: int, threads: int) -> None:
+        self._simulators = [judge.simulator(like) for _ in range(threads)]
+        self._key, self._ends_early = key, judge.can_end_early
 
-    with progress.unreported():
-        run_in_parallel("", {n: partial(work, one) for n, one in enumerate(simulators)}, here=[0])
-    return np.array([values[n] for n in range(len(policies))])
+    def means(self, makers: list[Callable[[], Policy]], firsts: list[int], runs: int) -> Floats:
+        """Each policy's value by class, from its own first run on."""
+        values, waiting = dict[int, Floats](), iter(range(len(makers)))
+
+        def work(simulator: Simulator) -> None:
+            for n in waiting:
+                found = simulator.trial(makers[n](), self._key, firsts[n], runs, self._ends_early)
+                values[n] = found.sum(axis=0) / runs
+
+        with progress.unreported():
+            jobs = {n: partial(work, one) for n, one in enumerate(self._simulators)}
+            run_in_parallel("", jobs, here=[0])
+        return np.array([values[n] for n in range(len(makers))])
 
 
 class _Guard:
@@ -52,8 +60,8 @@ class _Guard:
     present shortfall, without which the search would swing to and fro across the floor.
     """
 
-    def __init__(self, judge: Judge, runs: int, key: int) -> None:
-        means = judge.rival(min(max(runs // 100, 20), 1000), key ^ 2).mean(axis=0)
+    def __init__(self, judge: Judge, rival: Floats) -> None:
+        means = rival.mean(axis=0)
         self.classes = [k for k in judge.guarded if means[k] > 0]
         self._judge, self._means = judge, means[self.classes]
         self._most = np.log1p(PENALTY * judge.stake / self._means)
@@ -86,38 +94,38 @@ def evolve(
     rng, centre = np.random.default_rng(key), np.zeros(len(classes))
     # The first class's weight magnifies its noise, which would drown the other classes' gradients.
     parts = classes * (len(classes) > _MOST_TOGETHER)
-    tried, guard = np.resize(np.unique(parts), _PAIRS), _Guard(judge, runs, key)
-    threads = min(max(cores() // searches, 1), _CENTRE_TRIALS)
-    simulators = [judge.simulator(make(centre)) for _ in range(threads)]
-    rivals = [judge.simulator(judge.rival_policy) for _ in simulators if guard.classes]
-    generations = min(max(runs // (12 * _PAIRS), 6), _GENERATIONS)
-    each, used, path = max(runs // (generations * _PAIRS * 8 // 3), 1), 0, []
+    tried, threads = np.resize(np.unique(parts), _PAIRS), max(cores() // searches, 1)
+    trials = _Trials(judge, make(centre), key, min(threads, _MOST_THREADS))
+    generations = min(max(math.isqrt(runs // 20), 6), _GENERATIONS)
+    each, path = max(runs // (generations * _TRIALS), 1), []
+    # The first class is watched on a few batches of runs in turn, which the rival makes only once.
+    batch = each * _CENTRE_TRIALS
+    rival = judge.rival(_BATCHES * batch, key).reshape(_BATCHES, batch, -1).mean(axis=1)
+    guard, used = _Guard(judge, rival), _BATCHES * batch
     safe, astray = (centre if is_safe_at_0 else None), 0
     for generation in range(generations):
         progress.report("Searching by simulation", generation / generations)
         changes = rng.standard_normal((_PAIRS, len(classes))) * (tried[:, None] == parts)
-        policies = [make(centre + change) for change in (*changes, *-changes)]
-        firsts = [used + pair * each for pair in range(_PAIRS)]
-        ups, downs = np.split(_tried(simulators, policies, key, 2 * firsts, each), 2)
+        points = [*(centre + changes), *(centre - changes)]
+        firsts = 2 * [used + pair * each for pair in range(_PAIRS)]
+        makers: list[Callable[[], Policy]] = [partial(make, point) for point in points]
+        if guard.classes:
+            makers += [cache(partial(make, centre))] * _CENTRE_TRIALS
+            firsts += [generation % _BATCHES * batch + n * each for n in range(_CENTRE_TRIALS)]
+        ups, downs, here = np.split(trials.means(makers, firsts, each), [_PAIRS, 2 * _PAIRS])
+        if guard.classes:
+            guard.observe(here.mean(axis=0), rival[generation % _BATCHES])
+            # Far out, small changes alter no decision, and so no weight would bring it back.
+            astray = astray + 1 if guard.shortfalls.max() > _ASTRAY else 0
+            safe = centre if guard.shortfalls.max() <= 2 * _MARGIN else safe
         gains, used = (ups - downs) @ guard.weights(), used + _PAIRS * each
         step = _STEP * (1 - 0.8 * generation / generations)
         for own in (tried == part for part in np.unique(tried)):
             # Differences that are only rounding must not steer.
             if (spread := math.sqrt(np.mean(gains[own] ** 2))) > 1e-10 * np.abs(ups[-1]).sum():
                 centre = centre + step * (gains[own] / spread) @ changes[own] / _PAIRS
-        if guard.classes:
-            share = each * _PAIRS // (3 * _CENTRE_TRIALS)
-            firsts = [used + n * share for n in range(_CENTRE_TRIALS)]
-            sides = (simulators, make(centre)), (rivals, judge.rival_policy)
-            guard.observe(
-                *(_tried(on, [p] * len(firsts), key, firsts, share).mean(axis=0) for on, p in sides)
-            )
-            # Far out, small changes alter no decision, and so no weight would bring it back.
-            astray = astray + 1 if guard.shortfalls.max() > _ASTRAY else 0
-            if guard.shortfalls.max() <= 2 * _MARGIN:
-                safe = centre
-            elif astray >= _PATIENCE and safe is not None:
-                centre, astray = safe, 0
+        if astray >= _PATIENCE and safe is not None:
+            centre, astray = safe, 0
         path.append(centre)
     spells = np.array_split(np.array(path), min(9, generations))
     return [

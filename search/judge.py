@@ -17,6 +17,7 @@ from ..models.pace import survival_at
 from ..policies.catalogue import built_in
 from ..policies.plans import Plans
 from ..policies.policy import Policy
+from ..scenarios.incident import BEDS
 from ..scenarios.scenario import Scenario
 from ..simulation.setting import Conditions
 from ..simulation.simulator import Simulator
@@ -60,6 +61,9 @@ class Judge:
         is_guarding = self.classes > 1 and not conditions.is_order_free
         self.guarded = scenario.incident.first_classes(conditions.order) if is_guarding else []
         self.allowance = allowance
+        # While no facility closes, nothing done for the urgent can cost the others their treatment.
+        closes = any(e.kind == BEDS and e.number == 0 for e in scenario.incident.timeline)
+        self.can_end_early = bool(scenario.incident.urgent_classes) and not closes
         self.rival_policy = built_in("soonest-bed", Plans(scenario))
         self._rivals: dict[tuple[int, int], Floats] = {}
 
@@ -103,12 +107,6 @@ class Judge:
     def trial(self, candidate: Policy, runs: int, key: int) -> Verdict:
         """Run a candidate, and judge it."""
         return self.verdict(self.sample(candidate, runs, key), key)
-
-    def safest(self, finalists: list[Candidate], runs: int, key: int) -> Candidate:
-        """The first of greatest value, among those that cost the first class least."""
-        verdicts = [self.trial(finalist, runs, key) for finalist in finalists]
-        ranks = [(verdict.loss, -verdict.value) for verdict in verdicts]
-        return finalists[ranks.index(min(ranks))]
 
     def best(self, finalists: list[Candidate], runs: int, key: int) -> Candidate:
         """The first of greatest score. Those far behind after a quarter of the runs drop out."""

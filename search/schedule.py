@@ -31,7 +31,7 @@ from .traces import completed, literal_rows, mean_pick_ups, on_the_clock, traced
 
 Planner = Callable[[Scenario], list[PickUp] | None]  # Solves the linear program, if it can.
 
-EFFORT, WAVE_EFFORT = 3.5e8, 1.2e9
+EFFORT, WAVE_EFFORT = 1.8e8, 1.2e9
 # With no radio and no firm count, the first class can seldom be kept level with soonest-bed but at
 # great cost to the others. A wave plan may fall short of it by this share, and then says so.
 WAVE_ALLOWANCE = 0.012

@@ -17,6 +17,7 @@ from .evolution import evolve
 from .judge import Judge, affordable_runs
 
 EFFORT = 5e8
+ALLOWANCE = 0.006  # The share of the first class that it may lose if the incident is uncertain.
 _WEIGHT_STEP, _BIAS_STEP = 0.12, 0.09  # A fair trial; a bias's is a share of a typical trip.
 _NOT_FITTED = "soonest-bed ran in its place, {}."
 
@@ -77,7 +78,7 @@ def guided_policy(
     name: str, scenario: Scenario, conditions: Conditions, key: int, effort: float = EFFORT
 ) -> Policy:
     """The fitted policy, or `soonest-bed` under this name if that does as well."""
-    judge, runs = Judge(scenario, conditions), affordable_runs(scenario, effort)
+    judge, runs = Judge(scenario, conditions, ALLOWANCE * scenario.incident.is_uncertain), affordable_runs(scenario, effort)
     rival = replace(built_in("soonest-bed", Plans(scenario), label=name), ran="soonest-bed")
     guides = _Guides(name, scenario, conditions.order or scenario.incident.by_urgency)
     if runs < 300 or not guides.size:
@@ -87,4 +88,4 @@ def guided_policy(
         _choose_orders(guides, judge, max(runs // 300, 4), key ^ 3)
     found = evolve(guides.policy, guides.classes, judge, runs, key, is_safe_at_0=True)
     rival = replace(rival, remark=_NOT_FITTED.format("having done as well in trial runs"))
-    return judge.safest([rival, *map(guides.policy, found)], max(runs // 60, 10), key ^ 1)
+    return judge.best([rival, *map(guides.policy, found)], max(runs // 60, 10), key ^ 1)

@@ -16,9 +16,10 @@ from ..policies.policy import Policy
 from ..scenarios.scenario import Scenario
 from .day import Day, day_of
 from .replication import CARE_TALLY, CLASS_TALLY, SITE_TALLY, Tally, replicate
-from .setting import USUAL, Conditions, setting_of
+from .setting import LEVEL, USUAL, Conditions, setting_of
 from .sizes import MOST_CASUALTIES, check_can_run, depth_for, most_people, room_for
 from .state import TRACE, Room, copy_of, new_state
+from .steps import URGENT_ONLY
 from .totals import Part, Replications, gathered, rows_of
 
 # With unlimited casualties a run ends when the reward still possible is this share of that earned.
@@ -39,6 +40,7 @@ class Simulator:
         check_can_run(scenario, policy)
         self.scenario, self.policy, self._conditions = scenario, policy, conditions
         self._setting = setting_of(scenario, conditions, policy.patience)
+        self._is_level = self._setting.curves["form"] == LEVEL
         self._trials: Tally | None = None
         self._make_room(most_people(scenario))
 
@@ -56,7 +58,8 @@ class Simulator:
         self, tally: Tally, key: int, runs: tuple[int, int, int], tolerance: float
     ) -> bool:
         """`runs` is as for `replicate`. Returns False if the log has too little room."""
-        tolerance = max(tolerance, END_OF_RUN if self.scenario.casualties is None else 0.0)
+        if self.scenario.casualties is None:
+            tolerance = max(tolerance, END_OF_RUN)
         self.policy.watch(self._state.view, self._state.board)
         fits = replicate(self._setting, self._strategy, self._state, tally, key, runs, tolerance)
         self.policy.check()
@@ -132,10 +135,13 @@ class Simulator:
         """Each replication's value, by class."""
         return self._parts(range(replications), key, 0.0, _Detail.CLASSES)[0].class_values
 
-    def trial(self, policy: Policy, key: int, first: int, count: int) -> Floats:
+    def trial(
+        self, policy: Policy, key: int, first: int, count: int, is_urgent_only: bool = False
+    ) -> Floats:
         """`class_values` on this thread, under a policy like this one with its own list or guide.
 
-        The next trial overwrites the array.
+        The next trial overwrites the array. If `is_urgent_only`, a run ends once the classes whose
+        survival falls are all in beds, and the other classes are given 0.
         """
         self.policy, self._strategy = policy, policy.completed(self._strategy)
         if len(self._strategy.rows):
@@ -144,8 +150,11 @@ class Simulator:
                 self._build(Room(*map(max, needed._replace(rows=needed.rows * 5 // 4), room)))
         if self._trials is None or len(self._trials.values) != count:
             self._trials = self._blank_tally(count, _Detail.CLASSES)
-        while not self._replicate(self._trials, key, (first, first + count, first), 0.0):
+        runs, tolerance = (first, first + count, first), URGENT_ONLY * is_urgent_only
+        while not self._replicate(self._trials, key, runs, tolerance):
             self._grow()
+        if is_urgent_only:
+            self._trials.class_values[:, self._is_level] = 0
         return self._trials.class_values
 
     def run(self, replications: int, key: int) -> Replications:

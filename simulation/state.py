@@ -113,6 +113,7 @@ STATUS = fields(
     logged=int,  # Casualties.
     arrivals=int,
     treated=int,
+    at_stake=int,  # The day's people whose survival falls, until their treatment starts.
     over_limit=int,
     earned=float,
     is_full=bool,  # The log had too little room.

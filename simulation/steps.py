@@ -17,11 +17,12 @@ from .drawing import beds_on_the_day, draw_incident
 from .ending import anyone_to_fetch, has_little_left_to_earn, is_settled
 from .events import add_entry, add_next_report, report, take_effect
 from .resuming import take_up_situation
-from .setting import Setting
+from .setting import LEVEL, Setting
 from .state import AWAY, WAITING, Run, State
 from .vehicles import begin_turn, end_turn
 from .wards import fill_beds, mark_changed, publish
 
+URGENT_ONLY = -1.0  # As a tolerance: a run ends when all whose survival falls are in a bed.
 _CHECK_EVERY = 16  # Instants between two looks at the reward still possible.
 
 
@@ -88,6 +89,10 @@ def start(setting: Setting, strategy: Strategy, state: State, key: np.uint64) ->
         add_entry(run, number, run.timeline[number].time)
     if setting.terms.has_situation:
         take_up_situation(setting, run, view, board)
+    run.status.at_stake = 0
+    for k in range(len(run.classes)):
+        if setting.curves[k].form != LEVEL:
+            run.status.at_stake += run.classes[k].to_fetch + run.classes[k].walk_ins
     add_event(run, setting.terms.now, REPORT, NOBODY)  # The first is made now, whatever the rate.
 
 
@@ -136,6 +141,7 @@ def _end_instant(setting: Setting, run: Run, view: View, tolerance: float) -> No
         add_next_report(setting, run, view.now.time, status.waiting > 0 and anyone_to_fetch(view))
     status.instants += 1
     status.is_over = status.pending == 0 or status.is_full or is_settled(run, view)
+    status.is_over |= tolerance == URGENT_ONLY and status.at_stake == 0
     if tolerance > 0 and status.instants % _CHECK_EVERY == 0:
         status.is_over |= has_little_left_to_earn(setting, run, view, tolerance)
 

@@ -101,6 +101,7 @@ def _start_treatment(setting: Setting, run: Run, j: int, triage: int, now: float
     run.status.earned += casualty.reward
     run.classes[triage].earned += casualty.reward
     run.status.treated += 1
+    run.status.at_stake -= setting.curves[triage].form != LEVEL
 
 
 @inlined

@@ -159,9 +159,9 @@ class _Page:
         baselines = ["nearest", *(["soonest-bed"] if self._featured == "nearest" else [])]
         names = list(dict.fromkeys([self._featured, *baselines, *evaluated]))
         if valuation.simulation and set(names) <= set(valuation.names):
-            return replace(
-                valuation.simulation, _policies={n: valuation.policies[n] for n in names}
-            )
+            whole = valuation.simulation
+            runs_of = {name: whole._runs[name] for name in names}
+            return replace(whole, _policies={n: whole._policies[n] for n in names}, _runs=runs_of)
         check_simulation_is_quick(self.scenario)
         own = {n: p for n, p in valuation.policies.items() if n not in MAKERS or not p.ran}
         policies = [own.get(name) or built_in(name, plans) for name in names]
