@@ -57,7 +57,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         # Not before now, since a kernel may use names that are defined below it.
         self._cache_file._source_stamp = _THESE_FILES, fingerprint(self._py_func)
         try:
-            # numba would first load all that a compilation needs, which takes a quarter of a second.
+            # numba would first load all that compiling needs, which takes a quarter of a second.
             found = self._load_overload(signature, context)
         except MemoryError:
             raise
@@ -92,6 +92,17 @@ class _Part(_Library):
         self._finalize_dynamic_globals()
         self._finalized = True
 
+    def _get_module_for_linking(self) -> Any:
+        """Its code, with that of all that it calls."""
+        libraries = [self]
+        for library in libraries:  # The list grows, until it holds them all.
+            called = library._linking_libraries if isinstance(library, _Part) else ()
+            libraries += [each for each in dict.fromkeys(called) if each not in libraries]
+        module = super()._get_module_for_linking().clone()
+        for library in libraries[1:]:  # Callers come first, as LLVM drops what nothing calls.
+            module.link_in(JITCodeLibrary._get_module_for_linking(library), preserve=True)
+        return module
+
     def get_pointer_to_function(self, name: str) -> int:
         return 0
 
@@ -102,12 +113,6 @@ class _Whole(_Library):
     def __init__(self, codegen: Any, name: str) -> None:
         super().__init__(codegen, name)
         self.enable_object_caching()
-
-    def finalize(self) -> None:
-        for library in self._linking_libraries:  # The list grows, until it holds them all.
-            if isinstance(library, _Part):
-                self._linking_libraries.extend(dict.fromkeys(library._linking_libraries))
-        super().finalize()
 
     def _optimize_final_module(self) -> None:
         # Most loops here are over a few places, so unrolling them would only lengthen the wait.

@@ -105,7 +105,9 @@ def wave_model_for(s: Scenario, order: tuple[int, ...] | None, days: int = DAYS)
         model.day[d].survivors.deactivate()
 
     kinds, classes = [kind.name for kind in s.incident.kinds], s.class_names or ("all",)
-    columns, vehicles_on, routes_of = columns_of(s), defaultdict(dict), defaultdict(dict)
+    columns = columns_of(s)
+    vehicles_on: dict[Any, dict[Any, None]] = defaultdict(dict)  # Sets that keep their order.
+    routes_of: dict[Any, dict[Any, None]] = defaultdict(dict)
     for v, i, j, k in (trip for d in model.waves for trip in model.day[d].trips):
         column = v if columns[kinds.index(v), classes.index(k)] != ANY_VEHICLE else ""
         vehicles_on[i, k, j, column][v] = routes_of[i, k][i, k, j, column] = None

@@ -54,7 +54,7 @@ class Scheduled(Policy):
     @property
     def rows(self) -> list[Row]:
         """In order, those of the rounds included."""
-        return [Row(*row[:-1], bool(row[-1])) for row in self.table.tolist()]
+        return [Row._make((*row[:-1], bool(row[-1]))) for row in self.table.tolist()]
 
     @property
     def identity(self) -> object:

@@ -271,7 +271,7 @@ class Incident:
         if not (classes := self.document.classes):
             return [set()]
         given = ([classes[k].needs for k in line if classes[k].needs] for line in self._lineages)
-        return [set(map(name_key, needs[0])) if needs else set() for needs in given]
+        return [set(map(name_key, needs[0] or ())) if needs else set() for needs in given]
 
     def limits_in(self, limit: Any) -> Ints:
         """By class, from the value of a key `limit`."""

@@ -92,7 +92,7 @@ _PLACES = ("facilities", "facility"), ("classes", "class")
 def _set_road_times(keys: dict[str, Any], times: Any) -> None:
     for replaced in ("rates", "distances", "speed", "metric"):
         keys["travel"].pop(replaced, None)
-    keys["travel"]["times"] = np.where(np.isfinite(times), times, None).tolist()
+    keys["travel"]["times"] = [[t if math.isfinite(t) else None for t in r] for r in times.tolist()]
     if keys["travel"].get("distance_unit"):
         del keys["travel"]["distance_unit"]
 

@@ -63,7 +63,7 @@ def _in_whole_loads(shares: Floats, loads: int) -> list[int]:
 def level_rows(s: Scenario, k: int) -> list[Row]:
     """Rows for everyone of the class; or for an uncertain incident, one lap and then a round."""
     incident, by_column, rows = s.incident, _trips_by_column(s, k), []
-    people = incident.all_casualties[:, k] * incident.uncertainty.mean_count_factor
+    people = incident.all_casualties[:, k].astype(float) * incident.uncertainty.mean_count_factor
     # The column for any vehicle sorts first, so it is the one that a location keeps.
     main = dict(reversed(by_column.keys()))
     sent = _shared_out(s, k, {i: by_column[i, main[i]] for i in sorted(main)}, people)

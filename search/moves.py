@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from itertools import combinations, islice
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _RUNS_A_ROUND = sum(runs * edits for runs, edits in _STAGES) + 2 * _CONFIRMING_R
 _WORTH_HAVING = 2e-3  # As a share of what is at stake.
 
 
-def _changed(rows: list[Row], chosen: list[int], **fields: int) -> list[Row]:
+def _changed(rows: list[Row], chosen: list[int], **fields: Any) -> list[Row]:
     return [row._replace(**fields) if n in chosen else row for n, row in enumerate(rows)]
 
 

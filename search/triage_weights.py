@@ -78,7 +78,8 @@ def guided_policy(
     name: str, scenario: Scenario, conditions: Conditions, key: int, effort: float = EFFORT
 ) -> Policy:
     """The fitted policy, or `soonest-bed` under this name if that does as well."""
-    judge, runs = Judge(scenario, conditions, ALLOWANCE * scenario.incident.is_uncertain), affordable_runs(scenario, effort)
+    judge = Judge(scenario, conditions, ALLOWANCE * scenario.incident.is_uncertain)
+    runs = affordable_runs(scenario, effort)
     rival = replace(built_in("soonest-bed", Plans(scenario), label=name), ran="soonest-bed")
     guides = _Guides(name, scenario, conditions.order or scenario.incident.by_urgency)
     if runs < 300 or not guides.size:

@@ -53,6 +53,14 @@ def describe(policy: Policy) -> str:
     return _NOT_BUILT_IN if policy.calls_python else description_of(policy.name, policy.ran)
 
 
+def as_a_sentence(description: str) -> str:
+    """A description with "It" for its subject, to follow the policy's name in running text."""
+    if description == _NOT_BUILT_IN:
+        return "It is a policy that you supplied or named."
+    action = description.rpartition(": ")[2]
+    return f"It {action[0].lower()}{action[1:]}"
+
+
 def policy_key(policies: Mapping[str, str | None]) -> Table:
     """A table that explains these policies. Each name maps to what ran in its place, or None."""
     return key_table({policy_label(*pair): description_of(*pair) for pair in policies.items()})

@@ -13,7 +13,7 @@ from ...mdp.outcome import Traffic
 from ...policies.catalogue import NAMES
 from ...policies.plans import Plans
 from ...simulation.totals import Replications
-from ..results.policy_key import describe, policy_label
+from ..results.policy_key import as_a_sentence, describe, policy_label
 from ..results.result import Section, from_now
 from ..results.tables import PERCENT, TENTHS, Column, Table, label
 from ..simulate.figures import ONE_CLASS
@@ -102,11 +102,8 @@ class Answer:
         count = sum(not policies[name].is_optimal for name in self.valuation.names)
         name = policy_label(self.policy, self._figures.get("ran"))
         rank = f", the best of the {count} tried" if count > 1 and not self.reasons else ""
-        parts = [
-            f"These are averages under the policy {name}{rank}.",
-            describe(policy),
-            *self.reasons,
-        ]
+        lead = f"These are averages under the policy {name}{rank}."
+        parts = [lead, as_a_sentence(describe(policy)), *self.reasons]
         if self.policy in NAMES and self.policy != "nearest" and not policy.static_plan:
             how = f"{command('advise')} with {argument('policy', self.policy)}"
             how += f" and {argument('now')}" if self.plans.scenario.incident.situation else ""

@@ -71,9 +71,8 @@ def _strips(s: Scenario, card: Card, across: int) -> list[_Strip]:
         j, remarks, cells = line.facility, [], _rank_cells(line)
         if line.beds:
             since = f" from {moment(s, line.since)}" if line.since else ""
-            remarks = [
-                f"{line.beds:,} bed{'s' * (line.beds > 1)}{since}, treatment {line.treatment:.4g} min."
-            ]
+            beds = f"{line.beds:,} bed{'s' * (line.beds > 1)}"
+            remarks = [f"{beds}{since}, treatment {line.treatment:.4g} min."]
             cells = _minute_cells(line, line.beds, across, decimals)
         remarks += [*limit_remarks(s, j, card.triage), *care_remarks(s, j)]
         strips.append(_Strip(s.facility_names[j], remarks, cells))

@@ -130,7 +130,7 @@ def test_names_are_not_terminal_markup():
     name, screen = "[bold red]A[/] :smile:", io.StringIO()
     result = casevac.compare(lone_route(name=name, locations=[{"name": name, "ambulances": 1}]))
     terminal.show(result, Console(file=screen, width=200))
-    assert screen.getvalue().count(name) == 2
+    assert screen.getvalue().count(name) == 3  # The title, its route, and its price.
 
 
 def test_every_public_name_exists():

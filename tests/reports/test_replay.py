@@ -201,7 +201,7 @@ def test_it_works_by_keyboard_on_a_phone_keeps_names_as_text_and_prints(browser,
     assert page.locator("b", has_text="y").count() == 0
     assert len({mark.get_attribute("d") for mark in page.locator("#key .mark").all()}) == 2
     headings = page.locator("h2").all_inner_texts()
-    assert headings[:3] == ["One run, replayed", "The schedule", "One more bed or vehicle"]
+    assert headings[:3] == ["One run, replayed", "The schedule", "Where the schedule breaks"]
     assert page.pdf().startswith(b"%PDF")
     assert page.events == []
 

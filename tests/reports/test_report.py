@@ -46,7 +46,7 @@ def city(locations, facilities):
     )
 
 
-@pytest.mark.parametrize(("size", "figures"), [((2, 2), 7), ((20, 15), 5)])
+@pytest.mark.parametrize(("size", "figures"), [((2, 2), 8), ((20, 15), 6)])
 def test_the_report_in_a_browser(browser, size, figures, tmp_path):
     casevac.report(city(*size), tmp_path / "report.html", policies="nearest,pih-g")
     for width in (1200, 390):
@@ -67,6 +67,12 @@ def test_the_report_in_a_browser(browser, size, figures, tmp_path):
         charts = page.locator(".facility-charts .chart").all()
         assert len(charts) == 2 * size[1]
         assert charts[-1].bounding_box()["width"] > 150
+
+
+def test_a_report_on_every_policy_draws_the_queues_of_a_few(tmp_path):
+    solution = casevac.report(city(1, 2), tmp_path / "report.html", evaluate="simulate")
+    assert {"st-f", "lookahead"} <= set(solution.values)
+    assert "Queues over time" in (tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("change", [{"beds": 0}, {"casualties": 0}, {"casualties": None}])
