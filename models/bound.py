@@ -13,8 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core import progress
 from ..core.arrays import Floats, Ints
 from ..core.errors import LimitError
+from ..core.parallel import run_in_parallel
+from ..core.resources import cores
 from ..scenarios.scenario import Scenario
 from .durations import Duration
 from .splitting import usable_routes
@@ -127,11 +130,16 @@ def _pick_up_entries(s: Scenario, trips: list[list[int]], nodes: Floats) -> Floa
     def cycle(there: float, onward: float) -> Floats:
         return use_before_nodes(travel(there, onward), nodes)[::-1]
 
-    entries = np.ones((len(trips), 1 + 2 * len(nodes), len(nodes)))
-    for group, (fleet, i, j) in zip(entries, trips, strict=True):
-        # A flexible ambulance goes on to the nearest location, at best.
-        onward = back[i, j] if fleet == i else back[:, j].min()
-        group[FLEET:] = np.vstack([cycle(loaded[i, j], onward), arrival(loaded[i, j])])
+    entries, parts = np.ones((len(trips), 1 + 2 * len(nodes), len(nodes))), cores()
+
+    def fill(part: int) -> None:
+        for group, (fleet, i, j) in zip(entries[part::parts], trips[part::parts], strict=True):
+            # A flexible ambulance goes on to the nearest location, at best.
+            onward = back[i, j] if fleet == i else back[:, j].min()
+            group[FLEET:] = np.vstack([cycle(loaded[i, j], onward), arrival(loaded[i, j])])
+
+    with progress.unreported():
+        run_in_parallel("", {part: partial(fill, part) for part in range(parts)})
     return entries
 
 

@@ -86,6 +86,8 @@ Check = Callable[[Any, ValidationInfo], Any]
 
 def _number(mend: str, allowed: Callable[[float], bool], timed: bool = False) -> Check:
     def check(value: Any, info: ValidationInfo) -> float:
+        if type(value) is float and allowed(value):  # Nearly every entry of a large matrix.
+            return value + 0.0
         try:
             number = parse_duration(value, str(info.context)) if timed else parse_number(value)
         except ValueError as error:

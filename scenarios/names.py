@@ -30,10 +30,15 @@ class Names:
         """The position of the name that a cell holds."""
         if cell not in self._found:
             position = self._by_key.get(name_key(str(cell)))
-            if position is None and (figure := figure_of(cell)) is not None:
+            if position is None and self._by_figure and (figure := figure_of(cell)) is not None:
                 position = self._by_figure.get(figure)
             self._found[cell] = position
         return self._found[cell]
+
+    def find_each(self, cells: Sequence[Any]) -> list[int | None]:
+        """The same for a long column, in which few cells differ."""
+        positions = {cell: self.find(cell) for cell in set(cells)}
+        return list(map(positions.__getitem__, cells))
 
     def find_loosely(self, text: str) -> int | None:
         """Also without spaces or punctuation, which R turns into dots, if that leaves one name."""

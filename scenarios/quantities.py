@@ -49,7 +49,8 @@ def squash(text: str) -> str:
 
 def name_key(name: str) -> str:
     """A name without its case and spacing, for telling whether two names are the same."""
-    return " ".join(unicodedata.normalize("NFKC", name).replace("’", "'").casefold().split())
+    plain = name if name.isascii() else unicodedata.normalize("NFKC", name).replace("’", "'")
+    return " ".join(plain.casefold().split())
 
 
 def _tidy(text: str) -> str:
@@ -68,11 +69,17 @@ def decimal_mark_of(text: str) -> str | None:
     return plain[1] if plain else None
 
 
+def _is_plain(text: str, decimal_mark: str | None) -> bool:
+    return bool(_PLAIN.fullmatch(text)) and (decimal_mark in (None, ".") or "." not in text)
+
+
 def parse_number(value: object, decimal_mark: str | None = None) -> float:
     """A number, perhaps stored as text. `decimal_mark` settles figures such as 1,234.
 
     The mark "?" says that a point may group thousands too, as in a file with semicolons.
     """
+    if isinstance(value, str) and _is_plain(value, decimal_mark):
+        return float(value)  # Nearly every cell of a large table.
     if isinstance(value, Real) and not isinstance(value, bool):
         try:
             return float(value)
@@ -80,8 +87,6 @@ def parse_number(value: object, decimal_mark: str | None = None) -> float:
             raise ValueError("the number is too large.") from None
     if not isinstance(value, str):
         raise ValueError(f"{'an empty value' if value is None else quoted(value)} is not a number.")
-    if _PLAIN.fullmatch(value) and ("." not in value or decimal_mark in (None, ".")):
-        return float(value)  # Nearly every cell of a large table.
     text = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", _tidy(value))
     mark = decimal_mark_of(text) or decimal_mark
     unclear = (mark is None and re.fullmatch(_COMMA_GROUPS, text)) or (
@@ -102,6 +107,8 @@ def parse_duration(
     value: object, unit: str, bare_unit: str | None = None, decimal_mark: str | None = None
 ) -> float:
     """A duration in `unit`, from `1 h 30 min`, `0:12` (h:mm) or a number of `bare_unit`."""
+    if type(value) is float or (isinstance(value, str) and _is_plain(value, decimal_mark)):
+        return convert(float(value), bare_unit or unit, unit)
     if isinstance(value, time):
         value = timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
     if isinstance(value, timedelta):

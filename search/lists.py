@@ -39,6 +39,7 @@ class ListMaker:
         s, incident, columns = scenario, scenario.incident, columns_of(scenario)
         self.scenario, self.turns = s, _turns(s, conditions)
         level = sorted({trip[3] for trip in incident.trips} - set(incident.urgent_classes))
+        self.level_classes = level
         self._level = np.array([row for k in level for row in level_rows(s, k)], ROW)
         last_urgent = self.turns[incident.urgent_classes].max(initial=0)
         self.last_level_classes = [k for k in level if self.turns[k] > last_urgent]

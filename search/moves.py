@@ -95,16 +95,20 @@ def _shuffled(edits: Iterator[Edit], rng: np.random.Generator) -> list[Edit]:
 class _Climb:
     """One list, and the trials of its edits."""
 
-    def __init__(self, maker: ListMaker, judge: Judge, policy: Scheduled, key: int) -> None:
+    def __init__(
+        self, maker: ListMaker, judge: Judge, policy: Scheduled, key: int, settled: Classes,
+        first_runs: int = _CONFIRMING_RUNS,
+    ) -> None:  # fmt: skip
+        """No edit will touch the `settled` classes. `first_runs` find the first class's loss."""
         self._maker, self._judge, self.policy, self._key = maker, judge, policy, key
         self._simulator, self._used = judge.simulator(policy), 0
-        self._floors = judge.rival(_CONFIRMING_RUNS, key)[:, judge.guarded].mean(axis=0)
-        self._losses = self._floors - self._values(policy, _CONFIRMING_RUNS)[:, judge.guarded].mean(
-            0
-        )
+        self._ends_early = judge.can_end_early and set(maker.level_classes) <= set(settled)
+        self._floors = judge.rival(first_runs, key)[:, judge.guarded].mean(axis=0)
+        own = self._simulator.trial(policy, key, 0, first_runs)[:, judge.guarded]
+        self._losses = self._floors - own.mean(axis=0)
 
     def _values(self, policy: Scheduled, runs: int) -> Floats:
-        return self._simulator.trial(policy, self._key, self._used, runs).copy()
+        return self._simulator.trial(policy, self._key, self._used, runs, self._ends_early).copy()
 
     def _gain(self, changes: Floats) -> float:
         """From the change in each class's value."""
@@ -146,7 +150,8 @@ def edited(
     """
     if not (rounds := runs // _RUNS_A_ROUND):
         return policy
-    climb, rng, failures = _Climb(maker, judge, policy, key), np.random.default_rng(key), 0
+    climb = _Climb(maker, judge, policy, key, settled)
+    rng, failures = np.random.default_rng(key), 0
     untried: list[Edit] = []
     for number in range(rounds):
         progress.report("Trying changes to the list", number / rounds)
@@ -188,7 +193,7 @@ def adapted(
     policy, rng = maker.policy(rows), np.random.default_rng(key)
     if kind is not None and not maker.has_own_rows(kind):
         return policy  # Any such vehicle reads the same rows.
-    climb = _Climb(maker, judge, policy, key)
+    climb = _Climb(maker, judge, policy, key, maker.level_classes, _CONFIRMING_RUNS // 4)
     for _ in range(_MOST_ADAPTATIONS):
         edits = _shuffled(_toward(maker, climb.policy.rows, facility, kind), rng)
         if not (edits and climb.improves(edits[: _STAGES[0][1] // 2], least=0)):

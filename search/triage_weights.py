@@ -16,7 +16,7 @@ from ..simulation.setting import Conditions
 from .evolution import evolve
 from .judge import Judge, affordable_runs
 
-EFFORT = 5e8
+EFFORT, UNCERTAIN_EFFORT = 3e8, 6e8
 ALLOWANCE = 0.006  # The share of the first class that it may lose if the incident is uncertain.
 _WEIGHT_STEP, _BIAS_STEP = 0.12, 0.09  # A fair trial; a bias's is a share of a typical trip.
 _NOT_FITTED = "soonest-bed ran in its place, {}."
@@ -75,11 +75,12 @@ def _choose_orders(guides: _Guides, judge: Judge, runs: int, key: int) -> None:
 
 
 def guided_policy(
-    name: str, scenario: Scenario, conditions: Conditions, key: int, effort: float = EFFORT
+    name: str, scenario: Scenario, conditions: Conditions, key: int, effort: float | None = None
 ) -> Policy:
     """The fitted policy, or `soonest-bed` under this name if that does as well."""
-    judge = Judge(scenario, conditions, ALLOWANCE * scenario.incident.is_uncertain)
-    runs = affordable_runs(scenario, effort)
+    is_uncertain = scenario.incident.is_uncertain
+    judge = Judge(scenario, conditions, ALLOWANCE * is_uncertain)
+    runs = affordable_runs(scenario, effort or (UNCERTAIN_EFFORT if is_uncertain else EFFORT))
     rival = replace(built_in("soonest-bed", Plans(scenario), label=name), ran="soonest-bed")
     guides = _Guides(name, scenario, conditions.order or scenario.incident.by_urgency)
     if runs < 300 or not guides.size:

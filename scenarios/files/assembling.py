@@ -1,7 +1,9 @@
 """Replace the tables that a scenario names by what they hold."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -108,6 +110,18 @@ def _names(data: dict[str, Any], origin: Origin) -> tuple[Names, Names]:
     return Names(list(map(str, names[0]))), Names(list(map(str, names[1])))
 
 
+@contextmanager
+def _garbage_uncollected() -> Iterator[None]:
+    """Python's collector would search a long table's rows again and again, and find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _travel(data: dict[str, Any], folder: Path, origin: Origin) -> Any:
     try:
         travel = match_keys(data["travel"], [*Travel.model_fields, *TABLE_KEYS])
@@ -121,14 +135,15 @@ def _travel(data: dict[str, Any], folder: Path, origin: Origin) -> Any:
     for key in set(MATRICES) & set(travel):
         raise FieldError(f"file and {key} are both given.", "travel", advice="Keep one.")
     request, table = _request(travel, data, origin), travel["file"]
-    if not isinstance(table, Sheet):
-        path = _path(table, folder, "travel", "file")
-        table = open_table_or_text(path, "travel", origin.notes)
-    matrix = (
-        read_travel(table, request)
-        if isinstance(table, Sheet)
-        else read_reply(table, path, request)
-    )
+    with _garbage_uncollected():
+        if not isinstance(table, Sheet):
+            path = _path(table, folder, "travel", "file")
+            table = open_table_or_text(path, "travel", origin.notes)
+        if isinstance(table, Sheet):
+            matrix = read_travel(table, request)
+        else:
+            matrix = read_reply(table, path, request)
+        del table  # Or the collector would go through it all as soon as it resumed.
     return {key: travel[key] for key in travel if key not in TABLE_KEYS} | {request.holds: matrix}
 
 

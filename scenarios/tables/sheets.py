@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ...core.errors import InputError, LimitError, quoted
@@ -16,6 +16,7 @@ from ..quantities import decimal_mark_of
 MOST_CELLS = 6_000_000
 HEADER_ROWS = 30  # How far down a header is looked for.
 _DELIMITERS = "\t¬;|,~^"
+_ONES = str.maketrans("23456789", "11111111")  # Which digits a figure has does not show its mark.
 _INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
 
 
@@ -23,7 +24,7 @@ class Verbatim(str):
     """Text that its file marks as meant exactly, so that it is never taken for a row of totals."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class SheetRow:
     """A row that is not empty. `number` counts from 1, as an editor or spreadsheet does."""
 
@@ -37,6 +38,11 @@ class SheetRow:
     def filled(self) -> list[int]:
         """The columns that hold something."""
         return [column for column, cell in enumerate(self.cells) if cell is not None]
+
+
+def cells_in(rows: Sequence[SheetRow], column: int) -> list[Any]:
+    """One column of some rows."""
+    return [row.cells[column] if 0 <= column < len(row.cells) else None for row in rows]
 
 
 @dataclass
@@ -63,7 +69,7 @@ class Sheet:
     def decimal_mark(self, column: int) -> str | None:
         """The mark that this column's figures show, or else the sheet's."""
         if column not in self._marks:
-            self._marks[column] = _mark_of(row[column] for row in self.rows) or self._common_mark
+            self._marks[column] = _mark_of(cells_in(self.rows, column)) or self._common_mark
         return self._marks[column]
 
     def check_width(self, header: SheetRow, row: SheetRow) -> None:
@@ -80,9 +86,9 @@ class Sheet:
 
 
 def _mark_of(cells: Iterable[Any]) -> str | None:
-    figures = (
-        re.sub(r"\s*[A-Za-z]+\.?$", "", c) for c in cells if isinstance(c, str) and len(c) < 40
-    )
+    texts = (cell for cell in set(cells) if isinstance(cell, str) and len(cell) < 40)
+    shapes = set("\0".join(texts).translate(_ONES).split("\0"))
+    figures = (re.sub(r"\s*[A-Za-z]+\.?$", "", shape) for shape in shapes)
     marks = set(map(decimal_mark_of, figures)) - {None}
     return "?" if len(marks) > 1 else next(iter(marks), None)
 
@@ -129,10 +135,10 @@ def read_delimited(text: str, source: str) -> Sheet:
         raise too_many_cells(source)
     # The last line is a sentinel: if it is swallowed, a quote was left open.
     reader = csv.reader(io.StringIO(text + "\n\nend"), delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
+    rows, line, tidy = [], 1, lru_cache(maxsize=2**16)(tidy_cell)
     try:
         for fields in reader:
-            cells = [tidy_cell(cell) for cell in fields]
+            cells = list(map(tidy, fields))
             if any(cells):
                 rows.append(SheetRow(line, cells))
             line = reader.line_num + 1

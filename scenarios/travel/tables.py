@@ -1,6 +1,7 @@
 """A matrix of times, distances or rates from a travel table."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from ...core.errors import InputError, listing, quoted
@@ -111,23 +112,29 @@ def read_travel(sheet: Sheet, request: TravelRequest) -> list[list[float]]:
     found: list[list[float | None]] = [
         [None] * len(request.facilities) for _ in request.sites.names
     ]
+
+    @lru_cache(maxsize=2**16, typed=True)
+    def amount_of(cell: Any, column: int, unit: str) -> float | None:
+        nonlocal clock
+        clock = cell if unit in ("minutes", "seconds") and _is_unclear_clock(cell) else clock
+        return _amount(cell, request, unit, sheet.decimal_mark(column))
+
     for i, j, row, own_column in reading.cells:
         column = own_column if value_column is None else value_column
-        unit = units.of(row, column)
-        if header:
+        unit, earlier = units.of(row, column), found[i][j]
+        if header and len(row.cells) > len(header.cells):
             sheet.check_width(header, row)
         try:
-            amount = _amount(row[column], request, unit, sheet.decimal_mark(column))
-            if amount is not None and found[i][j] not in (None, amount):
+            amount = amount_of(row[column], column, unit)
+            if earlier is None:
+                found[i][j] = amount
+            elif amount not in (None, earlier):
                 first = next(r for a, b, r, _ in reading.cells if (a, b) == (i, j))
                 raise ValueError(f"row {first.number} has another value for it. Keep one.")
         except ValueError as error:
             place = sheet.place(row, column, header[column] if header else None)
             mend = with_mend(error, "Give a number, or inf for no route.")
             raise InputError(mend, key=f"{place}, {request.named([(i, j)])}") from None
-        if unit in ("minutes", "seconds") and _is_unclear_clock(row[column]):
-            clock = row[column]
-        found[i][j] = found[i][j] if amount is None else amount
     if clock:
         request.notes.append(
             f"{sheet.source}: times such as {quoted(clock)} were read as hours and minutes. If "

@@ -69,6 +69,8 @@ class Units:
 
     def of(self, row: SheetRow, column: int) -> str:
         """The unit of a bare number in this cell."""
+        if column in self._usual and self._unit_column is None:
+            return self._usual[column]
         if column not in self._headed:
             self._headed[column] = self._in_heading(column)
         if self._unit_column is not None and row[self._unit_column] is not None:

@@ -20,6 +20,8 @@ from .interface import OPTIONS
 TOLERANCES = {"primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-9}
 LOOSEST = 1e-4  # The duality gap that may be left in a bound, as a share of it.
 _CLOSED, _NOTHING = 1e-8, 1e-9  # A gap as a share of the bound; and of the greatest worth.
+# The rows are already scaled, and HiGHS would work out its exact edge weights anew in each round.
+_QUICK = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 _LEAST_OFFERED = 150  # Pick-ups in one round.
 
 
@@ -60,12 +62,9 @@ def _prices(highs: highspy.Highs) -> Floats:
     return np.asarray(np.maximum(-np.array(highs.getSolution().row_dual), 0))
 
 
-def priced_bound(lp: BoundProgram) -> float:
-    """At least the LP's optimum, and within LOOSEST of it."""
-    if (unit := float(lp.worth.max())) <= 0:
-        return lp.later
-    lp, highs = lp._replace(worth=lp.worth / unit, later=lp.later / unit), highspy.Highs()
-    for name, value in (OPTIONS | TOLERANCES).items():
+def _bound_and_gap(lp: BoundProgram, options: dict[str, int]) -> tuple[float, float]:
+    highs = highspy.Highs()
+    for name, value in (OPTIONS | TOLERANCES | options).items():
         highs.setOptionValue(name, value)
     rows = len(lp.limits)
     highs.addRows(rows, np.full(rows, -np.inf), lp.limits, 0, np.zeros(rows, np.int32), [], [])
@@ -81,14 +80,23 @@ def priced_bound(lp: BoundProgram) -> float:
         groups = np.argsort(-best, kind="stable")[: max(_LEAST_OFFERED, len(best) // 4)]
         groups = groups[best[groups] > 0]
         if gap <= _CLOSED * bound or len(groups) == 0:
-            break
+            return bound, gap
         nodes = profits[groups].argmax(axis=1)
         is_given[groups, nodes] = True
         _add(highs, lp.pick_ups, groups, nodes, np.zeros(len(groups)))
         progress.report("Solving the bound", min(math.log(min(gap / bound, 1), _CLOSED), 1))
-    if not gap <= LOOSEST * bound + _NOTHING:
-        raise SolverError(
-            "HiGHS could not solve the linear program that gives the upper bound.",
-            advice=f"Leave out {argument('bound')}, or look for extremely large or small rates.",
-        )
-    return bound * unit
+
+
+def priced_bound(lp: BoundProgram) -> float:
+    """At least the LP's optimum, and within LOOSEST of it."""
+    if (unit := float(lp.worth.max())) <= 0:
+        return lp.later
+    lp = lp._replace(worth=lp.worth / unit, later=lp.later / unit)
+    for options in (_QUICK, {}):
+        bound, gap = _bound_and_gap(lp, options)
+        if gap <= LOOSEST * bound + _NOTHING:
+            return bound * unit
+    raise SolverError(
+        "HiGHS could not solve the linear program that gives the upper bound.",
+        advice=f"Leave out {argument('bound')}, or look for extremely large or small rates.",
+    )

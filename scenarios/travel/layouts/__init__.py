@@ -14,7 +14,7 @@ from ..request import TravelRequest
 from . import joined, one_place, pairs, unnamed, wide
 from .reading import Interpretation, TravelTable, is_figure
 
-_BY_NAME = (pairs, joined, wide)
+_A_PAIR_A_ROW = (pairs, joined)
 _IF_NONE_FITS = (one_place, unnamed)
 
 
@@ -23,14 +23,16 @@ def find_reading(sheet: Sheet, request: TravelRequest) -> Interpretation:
     if not sheet.rows:
         raise InputError("it is empty.", key=sheet.source, advice="Give a time for each route.")
     table = TravelTable(sheet, request)
-    found = [r for layout in _BY_NAME for r in layout.readings(table) if r.cells]
+    found = [r for layout in _A_PAIR_A_ROW for r in layout.readings(table) if r.cells]
+    if not any(reading.is_certain for reading in found):  # Nothing else could outrank that.
+        found += [reading for reading in wide.readings(table) if reading.cells]
     found = found or [r for layout in _IF_NONE_FITS for r in layout.readings(table) if r.cells]
     if not found:
         raise _missing(sheet, request, None)
     best = _best(found, sheet, request)
     if best.fault:
         raise InputError(best.fault)
-    sites, facilities = ({route[side] for route in best.routes} for side in (0, 1))
+    sites, facilities = ({cell[side] for cell in best.cells} for side in (0, 1))
     if len(sites) < len(request.sites) or len(facilities) < len(request.facilities):
         raise _missing(sheet, request, (sites, facilities))
     request.notes.extend(f"{sheet.source}: {note}" for note in best.notes)
@@ -39,9 +41,8 @@ def find_reading(sheet: Sheet, request: TravelRequest) -> Interpretation:
 
 def _best(found: list[Interpretation], sheet: Sheet, request: TravelRequest) -> Interpretation:
     def merit(reading: Interpretation) -> tuple[int, ...]:
-        routes = len(reading.routes)
-        fit = (0, 0) if reading.is_certain else (routes, routes == len(reading.cells))
-        return reading.is_certain, *fit, *reading.support
+        routes = 0 if reading.is_certain else len(reading.routes)
+        return reading.is_certain, routes, routes == len(reading.cells), *reading.support
 
     top = max(map(merit, found))
     best, *rivals = (reading for reading in found if merit(reading) == top)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...tables.sheets import SheetRow
+from ...tables.sheets import SheetRow, cells_in
 from .reading import FACILITIES, LOCATIONS, Interpretation, TravelTable, is_figure, side_of
 
 _NAMED = 9  # The support of a column that the scenario names.
@@ -49,11 +49,13 @@ def readings(table: TravelTable) -> Iterator[Interpretation]:
             header=table.header,
             label_columns=(a, b),
         )
-        body = _filled_down(table.body, *sorted((a, b))) if reading.is_certain else table.body
+        may_have_dittos = reading.is_certain and None in table.column(min(a, b))
+        body = _filled_down(table.body, *sorted((a, b))) if may_have_dittos else table.body
         if body != table.body:
             reading.notes.append("a place left blank was taken as the one above it.")
-        for row in body:
-            i, j = sites.find(row[a]), facilities.find(row[b])
+        starts, stops = (cells_in(body, c) if may_have_dittos else table.column(c) for c in (a, b))
+        places = sites.find_each(starts), facilities.find_each(stops)
+        for row, i, j in zip(body, *places, strict=True):
             if i is not None and j is not None:
                 reading.cells.append((i, j, row, -1))
             elif len(row.filled) > 1:
@@ -62,8 +64,8 @@ def readings(table: TravelTable) -> Iterator[Interpretation]:
             reading.notes.append(
                 "its trips go from the facilities, and were taken for the way there."
             )
-        has_gaps = len(reading.routes) < len(sites) * len(facilities)
-        if has_gaps and not (table.header or reading.is_certain) and min(origins[a], ends[b]) < 2:
+        is_doubtful = not (table.header or reading.is_certain) and min(origins[a], ends[b]) < 2
+        if is_doubtful and len(reading.routes) < len(sites) * len(facilities):
             continue  # With no headings, some values may just happen to be numbered places.
         values = (row[c] for _, _, row, _ in reading.cells for c in row.filled if c not in (a, b))
         if reading.is_certain or any(map(is_figure, values)):  # Or it is a wide table's header.

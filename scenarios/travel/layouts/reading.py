@@ -11,7 +11,7 @@ from ....core.errors import InputError, listing, quoted
 from ...names import Names, figure_of
 from ...quantities import parse_distance, parse_duration, squash
 from ...tables.headings import heading_parts, words_of
-from ...tables.sheets import HEADER_ROWS, Sheet, SheetRow
+from ...tables.sheets import HEADER_ROWS, Sheet, SheetRow, cells_in
 from ..request import Route, TravelRequest
 
 LOCATIONS, FACILITIES = 0, 1
@@ -205,6 +205,13 @@ class TravelTable:
         self.header = rows[first - 1] if first and len(rows[first - 1].filled) > 1 else None
         self.header = self.header and aligned(self.header, self.body)
         self.width = max(len(row.cells) for row in self.body)
+        self._columns: dict[int, list[Any]] = {}
+
+    def column(self, column: int) -> list[Any]:
+        """Its cell in each row of the body."""
+        if column not in self._columns:
+            self._columns[column] = cells_in(self.body, column)
+        return self._columns[column]
 
     def _position_of(self, number: int) -> int:
         numbers = [row.number for row in self.sheet.rows[:-1]]
@@ -285,8 +292,7 @@ class TravelTable:
         """The columns that may hold one side's names, each with its support."""
         found = {}
         for column in range(min(self.width, 40)):
-            cells = [row[column] for row in self.body]
-            heading = self.heading(column)
+            cells, heading = self.column(column), self.heading(column)
             if self.header and heading is None and len(set(cells)) == len(cells) > 1:
                 heading = "index"  # pandas and R leave their row numbers without a heading.
             if (support := self.support(column, side, heading, cells)) is not None:
