@@ -2,10 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint types hooks docs platforms benchmarks
+.PHONY: demo app test lint types hooks docs platforms benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/casevac solve las-vegas
+
+app: $(VENV)/installed
+	$(BIN)/python -m pip install -q -e ".[app]"
+	$(BIN)/casevac app
 
 test: $(VENV)/developing
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4

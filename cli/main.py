@@ -31,6 +31,7 @@ from . import (
     study,
     sweep,
 )
+from . import app as browser_app
 from .stopping import stopping_promptly
 from .vocabulary import CommandLine
 
@@ -41,7 +42,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _ANALYSES = solve, compare, simulate, schedule, stress, advise, sweep, sensitivity
-for _module in (*_ANALYSES, report, export, new, check, examples, course, grade, study):
+_OTHERS = report, export, new, check, examples, browser_app, course, grade, study
+for _module in (*_ANALYSES, *_OTHERS):
     app.command(_module.__name__.rpartition(".")[2])(_module.run)
 
 

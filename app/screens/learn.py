@@ -1,0 +1,148 @@
+"""Learn: the greedy Algorithm 2 beside the exact linear program, with sliders on their data."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...analysis.compare import Comparison, compare
+from ...analysis.results.plan_tables import ROUTE
+from ...analysis.results.result import unit_of
+from ...analysis.results.tables import Column, Table, label
+from ...core.arrays import Floats
+from ...scenarios.scenario import Scenario
+from ...solvers.fluid import ShadowPrices, solve_fluid
+from ..maps import map_of
+from ..workspace import Data, Workspace
+
+_FEW_ROUTES = 30  # With more, the steps at which a route gets nothing are passed over.
+
+
+class Slider(NamedTuple):
+    """`name` is its key in the page's address."""
+
+    name: str
+    label: str
+    value: float
+    low: float
+    high: float
+    step: float
+
+
+def _sliders(s: Scenario, query: Mapping[str, str]) -> list[Slider]:
+    def slider(name: str, text: str, usual: float, low: float, high: float, step: float) -> Slider:
+        value = usual
+        with suppress(KeyError, ValueError):
+            value = asked if math.isfinite(asked := float(query[name])) else usual
+        value = min(max(value, low), high)
+        return Slider(name, text, round(value) if step == 1 else value, low, high, step)
+
+    def count(name: str, text: str, usual: Any) -> Slider:
+        return slider(name, text, int(usual), 0, max(3 * int(usual), 6), 1)
+
+    return [
+        slider("urgency", "Discount rate ×", 1, 0.1, 4, 0.1),
+        count("flexible", "Flexible ambulances", s.flexible_ambulances),
+        *(
+            count(f"a{i}", f"Ambulances at {n}", s.ambulances[i])
+            for i, n in enumerate(s.location_names)
+        ),
+        *(count(f"b{j}", f"Beds at {n}", s.beds[j]) for j, n in enumerate(s.facility_names)),
+    ]
+
+
+@lru_cache(16)
+def _solved(
+    base: Scenario, values: tuple[float, ...]
+) -> tuple[Comparison, ShadowPrices, list[Data]]:
+    urgency, flexible, *counts = values
+    s = base.replace(
+        discount_rate=base.discount_rate * urgency,
+        flexible_ambulances=flexible,
+        ambulances=counts[: len(base.locations)],
+        beds=counts[len(base.locations) :],
+    )
+    comparison = compare(s, steps=True)
+    steps = comparison.to_dict()["steps"]
+    if len(steps) > _FEW_ROUTES:
+        steps = [step for step in steps if step["rho"] or step["theta"]]
+    return comparison, solve_fluid(s).prices, steps
+
+
+def _so_far(s: Scenario, steps: list[Data]) -> tuple[Floats, float]:
+    """Greedy's flows and objective after these steps."""
+    flows, earned = np.zeros(s.travel_rates.shape), 0.0
+    for step in steps:
+        i, j = s.location_names.index(step["location"]), s.facility_names.index(step["facility"])
+        ambulances = step["rho"] * s.ambulances[i] + step["theta"] * s.flexible_ambulances
+        flows[i, j] = ambulances * s.travel_rates[i, j]
+        earned += ambulances * step["route_value"]
+    return flows, float(earned)
+
+
+def _prices(comparison: Comparison, exact: ShadowPrices) -> Table:
+    s, greedy = comparison.scenario, comparison.greedy_prices
+    beds = zip(s.facility_names, greedy.capacity * s.service_rates, exact.beds, s.beds, strict=True)
+    own = zip(s.location_names, greedy.ambulances, exact.ambulances, s.ambulances, strict=True)
+    flexible = greedy.flexible_ambulances, exact.flexible_ambulances
+    rows = [[f"A bed at {name}", float(a), float(b)] for name, a, b, there in beds if there]
+    rows += [[f"An ambulance at {name}", float(a), float(b)] for name, a, b, there in own if there]
+    rows += [["A flexible ambulance", *flexible]] if s.flexible_ambulances else []
+    note = (
+        "An exact price is a shadow price: the objective's slope in that resource. Where the slope "
+        "changes at this very number, it lies between the two slopes. Greedy's prices prove that "
+        f"no plan can earn more than {comparison.greedy_bound:.5g}."
+    )
+    columns = [
+        label("resource"),
+        Column("greedy", "Greedy's price"),
+        Column("exact", "Exact price"),
+    ]
+    return Table("prices", "The prices", columns, rows, note)
+
+
+def _routes(s: Scenario, greedy: Floats, exact: Floats) -> Table:
+    rows = [
+        [s.location_names[i], s.facility_names[j], float(greedy[i, j]), float(exact[i, j])]
+        for i, j in np.argwhere(greedy + exact > 1e-9 * exact.max()).tolist()
+    ]
+    columns = [*ROUTE, Column("greedy", "Greedy"), Column("exact", "Exact")]
+    return Table("routes", f"Casualties per {unit_of(s)} on each route", columns, rows)
+
+
+def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
+    """The sliders change only this screen, and their settings are in its address."""
+    if not (scenario := workspace.checked.scenario):
+        return {}
+    base = scenario.pooled_view()
+    sliders = _sliders(base, query)
+    shown: Data = {"sliders": sliders, "is_pooled": scenario.is_pooled}
+    if not any(slider.value for slider in sliders[1 : 2 + len(base.locations)]):
+        return shown
+    comparison, prices, steps = _solved(base, tuple(slider.value for slider in sliders))
+    s, exact, asked = comparison.scenario, comparison.exact.flows, query.get("step", "")
+    taken = min(int(asked[:9]), len(steps)) if asked.isdecimal() else len(steps)
+    flows, earned = _so_far(s, steps[:taken])
+    largest = float(max(exact.max(), comparison.greedy.flows.max()))
+
+    def drawn(plan: Floats) -> Data:
+        loads = zip(plan.sum(axis=0), s.capacities, strict=True)
+        notes = [f"{load / room:.0%} full" if room else "closed" for load, room in loads]
+        return map_of(workspace.data["scenario"], (), notes, plan, largest)
+
+    return shown | {
+        "comparison": comparison,
+        "unit": unit_of(s),
+        "taken": taken,
+        "steps": steps,
+        "earned": earned,
+        "greedy_map": drawn(flows),
+        "exact_map": drawn(exact),
+        "tables": [_routes(s, flows, exact), _prices(comparison, prices)],
+    }
+
+
+ACTIONS: Data = {}

@@ -1,0 +1,70 @@
+"""The app's words for the library's arguments, and for the place and nature of a mistake."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from ..core.errors import CasevacError
+from ..core.vocabulary import Vocabulary
+from ..scenarios.fields import FieldError, FieldPath
+from ..scenarios.sections import spelt
+
+_CONTROLS = {
+    "radius_km": "the radius",
+    "all_general": "“Keep every general hospital”",
+    "beds": "“Beds, where the list gives none”",
+    "free_beds": "the share of free beds",
+    "site": "the site",
+    "uncertainty": "the Uncertainty table, under Build,",
+}
+
+
+class AppWords(Vocabulary):
+    """The app's own controls where it has them, and otherwise the command line's."""
+
+    def argument(self, name: str, value: object = None) -> str:
+        given = "" if value is None or value is True else f" {value}"
+        return _CONTROLS.get(name, f"the command line's --{name.replace('_', '-')}{given}")
+
+    def command(self, name: str) -> str:
+        return f"the command “casevac {name}”"
+
+
+def sentence(text: str) -> str:
+    """With a capital letter, unless it opens with a file's name."""
+    return text if "." in text.partition(" ")[0][:-1] else text[:1].upper() + text[1:]
+
+
+class Fault(NamedTuple):
+    """A mistake, at the path of its key."""
+
+    path: FieldPath
+    cause: str
+    advice: str = ""
+
+
+def _faults(error: CasevacError) -> Iterator[Fault]:
+    # The error's own key is worded for a file. The path is in the fault that it was raised for.
+    found = error.__context__
+    if isinstance(found, FieldError):
+        yield Fault(found.path, found.cause, found.advice)
+    elif isinstance(found, ValidationError):
+        for part in found.errors(include_url=False, include_input=False):
+            fault = part.get("ctx", {}).get("error")
+            if isinstance(fault, FieldError):
+                yield Fault((*part["loc"], *fault.path), fault.cause, fault.advice)
+            else:
+                yield Fault(
+                    part["loc"], "it is missing." if part["type"] == "missing" else part["msg"]
+                )
+    else:
+        yield Fault((), str(error))
+
+
+def faults_of(error: CasevacError, *within: str) -> list[Fault]:
+    """Every mistake that the error stands for."""
+    return [
+        f._replace(path=(*within, *(spelt(s) if s == "class_" else s for s in f.path)))
+        for f in _faults(error)
+    ]
