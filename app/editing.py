@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.errors import InputError, quoted
 from ..scenarios.schema import RECORDS
+from ..scenarios.survival import PUBLISHED
 from .grids import Cell, same_name
 from .maps import point_of
 from .opening import usual_classes
@@ -45,6 +46,8 @@ def _rename(draft: Data, section: str, old: str, new: str | None) -> None:
             record[key] = list(filter(None, map(renamed, value)))
         elif key in _SINGLE:
             record[key] = renamed(value)
+        if record[key] is None:
+            del record[key]
 
 
 def write_cell(data: Data, cell: Cell, typed: str | bool) -> None:
@@ -59,6 +62,8 @@ def write_cell(data: Data, cell: Cell, typed: str | bool) -> None:
             raise InputError(f"{cause}, so {quoted(old)} keeps its name.")
         for part in (draft, data.get("now", {})):
             _rename(part, section, old, name)
+        if (record := draft[section][path[2]]).get("survival") in tuple(PUBLISHED):
+            record["survival"] += f" {old}"  # The old name said which curve it was.
     if path[:2] == ("scenario", "uncertainty"):
         typed = str(typed).strip() or "1"
     cell.write(data, typed)
@@ -136,6 +141,7 @@ def add(draft: Data, section: str, point: tuple[float, float] | None = None) -> 
     added = f"{record.get('name', 'An entry')} was added."
     if section not in ("locations", "facilities"):
         return added
+    added += f" Give its {'casualties' if section == 'locations' else 'beds'} in the table."
     if point:
         move(draft, section, -1, point)
     if not (key := matrix_key(draft)):
@@ -148,8 +154,9 @@ def add(draft: Data, section: str, point: tuple[float, float] | None = None) -> 
     return f"{added} It has no routes until you fill them in, under Trips."
 
 
-def remove(draft: Data, section: str, row: int) -> str:
+def remove(data: Data, section: str, row: int) -> str:
     """Remove a record with all that depends on it, and return what the user should know."""
+    draft = data["scenario"]
     if section in ("locations", "facilities", "classes") and len(draft[section]) == 1:
         raise InputError("The last one cannot be removed. Add another first.")
     name, gone = draft[section].pop(row).get("name", "The entry"), 0
@@ -157,7 +164,8 @@ def remove(draft: Data, section: str, row: int) -> str:
     for group in filter(draft.get, ("timeline", "vehicles")):
         kept = [record for record in draft[group] if not same_name(record.get(key), name)]
         gone, draft[group] = gone + len(draft[group]) - len(kept), kept
-    _rename(draft, section, name, None)
+    for part in (draft, data.get("now", {})):
+        _rename(part, section, name, None)
     if (matrix := matrix_key(draft)) and section in ("locations", "facilities"):
         for line in (
             [draft["travel"][matrix]] if section == "locations" else draft["travel"][matrix]

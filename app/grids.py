@@ -12,6 +12,8 @@ from .wording import Fault, sentence
 
 Kind = Literal["value", "text", "list", "flag", "choice", "member"]
 
+_BETWEEN_KEYS = {"and", "or", "is", "are", "both", "given", "missing"}
+
 
 @dataclass(frozen=True)
 class Field:
@@ -163,6 +165,7 @@ class Grid:
     adds: str = ""
     is_headed: bool = False
     is_form: bool = False  # One record, shown as a list of labelled fields.
+    rule: str = ""  # What to say of any mistake between the cells of a row.
     faults: list[str] = field(default_factory=list)
 
 
@@ -177,12 +180,26 @@ def rows_of(records: Iterable[tuple[FieldPath, str]], fields: Sequence[Field]) -
     return [Row(path, label, cells(path, label)) for path, label in records]
 
 
-def _worded(fault: Fault, cell: Cell | None = None) -> str:
+def _in_headings(cause: str, fields: Iterable[Field]) -> str:
+    """A cause such as "walk_ins and beds are both given.", with the columns for the keys."""
+    headings = {str(f.key[-1]): f"“{f.heading}”" for f in fields}
+    words = cause.removesuffix(".").split()
+    if not set(words) <= headings.keys() | _BETWEEN_KEYS:
+        return cause
+    return " ".join(headings.get(word, word) for word in words) + "."
+
+
+def _worded(fault: Fault, cell: Cell) -> str:
     """Without a file's terms: the column's own hint takes the place of the library's advice."""
-    hint, cause = cell.field.hint if cell else "", fault.cause
-    if cell and cell.value == "" and cell.field.hint:
+    hint = cell.field.hint
+    if cell.value == "" and hint:
         return f"This cannot be empty. {hint}"
-    return sentence(f"{cause} {hint if fault.advice and hint else fault.advice}".strip())
+    return sentence(f"{fault.cause} {hint if fault.advice and hint else fault.advice}".strip())
+
+
+def _worded_for(fault: Fault, grid: Grid) -> str:
+    """A mistake that lies between several cells."""
+    return grid.rule or sentence(f"{_in_headings(fault.cause, grid.fields)} {fault.advice}".strip())
 
 
 def _is_at(fault: Fault, cell: Cell) -> bool:
@@ -214,10 +231,10 @@ def fill(
             grid.faults.append(f"{cell.label}: {cell.fault}")
         elif nearby:
             grid, row = nearby[0]
-            row.fault = _worded(fault)
+            row.fault = _worded_for(fault, grid)
             grid.faults.append(f"{row.label}: {row.fault}")
         else:
-            others.append(_worded(fault))
+            others.append(_worded_for(fault, next(grid for grid in grids if grid.is_form)))
     return others
 
 

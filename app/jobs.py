@@ -1,6 +1,5 @@
 """Long work, on a thread of its own, so that the page stays usable."""
 
-import logging
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from threading import Thread
@@ -8,7 +7,7 @@ from threading import Thread
 from ..core import progress
 from ..core.errors import CasevacError
 from ..core.vocabulary import speaking
-from .wording import AppWords, sentence
+from .wording import AppWords, logged, sentence
 
 
 class Job:
@@ -33,8 +32,7 @@ class Job:
         except CasevacError as error:
             self.failure = sentence(str(error))
         except Exception as error:
-            logging.getLogger(__name__).exception("The work failed.")
-            self.failure = f"The work failed ({type(error).__name__}). The terminal has details."
+            self.failure = logged(error)
         self.is_running = False
         self._changed()
 

@@ -24,7 +24,7 @@ from .maps import shape_of
 from .opening import TOO_LARGE, UPLOAD_LIMIT
 from .scenario_grids import names_in
 from .screens import build, learn, plan, practise, update
-from .wording import AppWords, sentence
+from .wording import AppWords, logged, sentence
 from .workspace import Data, Workspace
 
 SCREENS: dict[str, ModuleType] = {
@@ -51,6 +51,8 @@ def _drawn(workspace: Workspace, screen: str, query: Mapping[str, str], **said: 
         values = SCREENS[screen].view(workspace, query)
     except CasevacError as error:
         values, said = {"has_failed": True}, {"refusal": sentence(str(error))}
+    except Exception as error:  # The draft is stored, so there must be a way back from it.
+        values, said = {"has_failed": True}, {"refusal": logged(error)}
     shared = {
         "screen": screen,
         "workspace": workspace,
@@ -91,7 +93,7 @@ def _answer(workspace: Workspace, screen: str, query: Mapping[str, str], form: D
             except CasevacError as error:
                 said["refusal"] = sentence(str(error))
             except (LookupError, TypeError, ValueError, AttributeError) as error:
-                raise HTTPException(400, "The app's pages send no such request.") from error
+                raise HTTPException(400, logged(error)) from None
             workspace.touch()
         html = _drawn(workspace, screen, query, **said)
     tiles = "{}://{}".format(*urlsplit(workspace.tiles)) if workspace.shows_tiles else ""
@@ -141,7 +143,7 @@ def _saved(request: Request) -> Response:
     try:
         return _download(build.saved_file(workspace, suffix), f"{stem}.{suffix}")
     except CasevacError as error:
-        raise HTTPException(409, str(error)) from None
+        raise HTTPException(409, sentence(str(error))) from None
 
 
 def _made(request: Request) -> Response:

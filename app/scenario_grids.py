@@ -26,10 +26,8 @@ def names_in(draft: Data, section: str) -> list[str]:
 
 def position_keys(draft: Data) -> tuple[str, ...]:
     """The keys that place things on the map, east first; none if nothing has a position."""
-    places, pairs = (
-        draft["locations"] + draft["facilities"],
-        [("longitude", "latitude"), ("x", "y")],
-    )
+    places = draft["locations"] + draft["facilities"]
+    pairs = [("longitude", "latitude"), ("x", "y")]
     pairs = pairs[::-1] if draft["travel"].get("metric") else pairs
     counts = [sum(pair[0] in place or pair[1] in place for place in places) for pair in pairs]
     return pairs[counts.index(max(counts))] if any(counts) else ()
@@ -106,7 +104,7 @@ def _hospitals(draft: Data) -> Grid:
         *(Field("Takes", ("accepts",), "", "member", triage=c, classes=roots) for c in roots),
         *by_class(draft, "Limit", "limit", blank="none"),
         _length(draft, "Treatment", "treatment_time", blank="by class" if classes else ""),
-        *if_used(Field("Or its rate", ("service_rate",), "Type a number above 0.")),
+        *if_used(Field("Treatment rate", ("service_rate",), "Type a number above 0.")),
         Field("Patients already", ("patients",), COUNT, blank="0"),
         _length(draft, "Handover", "handover_time", blank="0"),
         Field("Helipad", ("helipad",), kind="flag"),
@@ -180,7 +178,8 @@ def _uncertainty() -> Grid:
     ]
     rows = rows_of(((("scenario", "uncertainty", k), text) for k, text in _FACTORS.items()), fields)
     note = "Each simulated day multiplies your numbers by factors from these ranges."
-    return Grid("uncertainty", "Uncertainty", note, fields, rows, is_headed=True)
+    rule = "Type two factors from 0.001 to 1,000, such as 0.5 and 2, with the lowest first."
+    return Grid("uncertainty", "Uncertainty", note, fields, rows, is_headed=True, rule=rule)
 
 
 def _trips(draft: Data) -> Sequence[Grid]:
@@ -202,7 +201,7 @@ def _trips(draft: Data) -> Sequence[Grid]:
 def _settings(draft: Data) -> Grid:
     worth = [
         _length(draft, "A treatment's worth halves in", "half_life"),
-        Field("Or the discount rate", ("discount_rate",), "Type a number above 0."),
+        Field("Discount rate, in its place", ("discount_rate",), "Type a number above 0."),
     ]
     speed = Field("Road speed", ("travel", "speed"), _SPEED, "text")
     share = Field("Share of all beds that is free", ("free_bed_share",), "Type a share, as 1%.")

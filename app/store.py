@@ -3,7 +3,9 @@
 import hashlib
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from platformdirs import user_state_path
@@ -17,6 +19,13 @@ FORMAT = 1
 def digest(data: object) -> str:
     """A short name that changes whenever the data do."""
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def written(name: str, write: Callable[[Path], object]) -> bytes:
+    """The content of a file that is written only to be downloaded."""
+    with TemporaryDirectory() as folder:
+        write(path := Path(folder) / name)
+        return path.read_bytes()
 
 
 class Store:

@@ -1,5 +1,6 @@
 """The app's words for the library's arguments, and for the place and nature of a mistake."""
 
+import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ _CONTROLS = {
     "beds": "“Beds, where the list gives none”",
     "free_beds": "the share of free beds",
     "site": "the site",
-    "uncertainty": "the Uncertainty table, under Build,",
+    "uncertainty": "filling in Uncertainty, under Build,",
 }
 
 
@@ -25,15 +26,21 @@ class AppWords(Vocabulary):
 
     def argument(self, name: str, value: object = None) -> str:
         given = "" if value is None or value is True else f" {value}"
-        return _CONTROLS.get(name, f"the command line's --{name.replace('_', '-')}{given}")
+        return _CONTROLS.get(name, f"“--{name.replace('_', '-')}{given}” on the command line")
 
     def command(self, name: str) -> str:
-        return f"the command “casevac {name}”"
+        return f"“casevac {name}”"
 
 
 def sentence(text: str) -> str:
     """With a capital letter, unless it opens with a file's name."""
     return text if "." in text.partition(" ")[0][:-1] else text[:1].upper() + text[1:]
+
+
+def logged(error: Exception) -> str:
+    """Put an error that nobody foresaw in the terminal, and return what the page should say."""
+    logging.getLogger(__name__).error("The app failed.", exc_info=error)
+    return f"That failed ({type(error).__name__}). The terminal has the details."
 
 
 class Fault(NamedTuple):

@@ -4,14 +4,14 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from threading import RLock
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
 
-from ..core.errors import CasevacError
-from ..scenarios.files.reading import load
+from ..core.errors import CasevacError, InputError, choose
+from ..scenarios.files.reading import example_paths, examples, load
 from ..scenarios.scenario import Scenario
 from .jobs import Job
 from .store import Store, digest
@@ -30,6 +30,12 @@ class Checked(NamedTuple):
     scenario: Scenario | None
     faults: list[Fault]
     key: str
+
+
+@cache
+def example(name: str) -> Scenario:
+    """A bundled example, even if the working folder has a file of that name."""
+    return load(example_paths()[choose("example", name, examples())])
 
 
 @lru_cache(8)
@@ -55,18 +61,18 @@ class Workspace:
         self.undone: list[str] = []
         self.done: list[str] = []  # Earlier states of `data`, as JSON.
         self.kept: Data | None = None  # Another version of the scenario, to compare with.
-        self.layout = uuid4().hex  # It changes when rows may have moved.
+        self._opened = digest(scenario.to_dict())
+        self.layout = self._opened  # It changes when rows may have moved, and not on a restart.
         self.version = uuid4().hex  # It changes when anything that is shown may have.
         self.greeting = ""
         self.tiles, self.shows_tiles = STREET_TILES, False
         self.jobs: dict[str, Job] = {}
         self.results: Data = {}  # By screen. They are not stored.
-        self._opened = digest(scenario.to_dict())
 
     @classmethod
     def resumed(cls, source: str | None, home: Path | None = None) -> Self:
         """The workspace of a file or an example, as it was last left."""
-        scenario = load(source or FIRST_EXAMPLE)
+        scenario = load(source) if source else example(FIRST_EXAMPLE)
         path = os.path.expanduser(source or "")  # noqa: PTH111 (Path's raises on an unknown user)
         name = str(Path(path).resolve()) if Path(path).is_file() else path.casefold()
         workspace = cls(Store(name, home), scenario)
@@ -90,6 +96,13 @@ class Workspace:
     def checked(self) -> Checked:
         """The scenario as it stands."""
         return checked(self.data["scenario"])
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario, for work that cannot go on while it has a mistake."""
+        if not (scenario := self.checked.scenario):
+            raise InputError("The scenario has a mistake. Mend it under Build.")
+        return scenario
 
     def touch(self) -> None:
         """Have every tab draw itself again."""

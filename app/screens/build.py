@@ -1,20 +1,27 @@
 """Build: open a scenario, edit it on the map and in tables, and save it."""
 
 from collections.abc import Mapping
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
 
 from ...core.errors import InputError, choose
-from ...scenarios.files.reading import example_paths, examples, load
+from ...scenarios.files.reading import examples
 from ...scenarios.files.writing import save
 from ...scenarios.uncertainty import WIDE
 from .. import editing, opening
 from ..grids import fill, find_cell
 from ..maps import counts_text, map_of
 from ..scenario_grids import matrix_key, scenario_grids
-from ..workspace import Data, Workspace
+from ..store import written
+from ..wording import Fault
+from ..workspace import Data, Workspace, example
 
 _SECTIONS = "locations", "facilities", "vehicles", "timeline", "classes"
+
+
+def _at_its_key(fault: Fault) -> Fault:
+    """Of all the ways to give trips, the road speed is the one that a cell can lack."""
+    is_of_trips = fault.path == ("scenario", "travel")
+    return fault._replace(path=(*fault.path, "speed")) if is_of_trips else fault
 
 
 def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
@@ -22,7 +29,7 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     draft, (scenario, faults, _) = workspace.data["scenario"], workspace.checked
     grids = scenario_grids(draft)
     shown = next((grid for grid in grids if grid.name == query.get("table")), grids[0])
-    others = fill(grids, workspace.data, faults, [shown])
+    others = fill(grids, workspace.data, map(_at_its_key, faults), [shown])
     people, beds = list[str](), list[str]()
     if s := scenario:
         counts = [[None]] * len(s.locations) if s.casualties is None else s.incident.casualties
@@ -45,11 +52,7 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
 
 def saved_file(workspace: Workspace, suffix: str) -> bytes:
     """The scenario as an ordinary file."""
-    if not (scenario := workspace.checked.scenario):
-        raise InputError("The scenario has a mistake. Mend it, and then save.")
-    with TemporaryDirectory() as folder:
-        save(scenario, path := Path(folder) / f"scenario.{suffix}")
-        return path.read_bytes()
+    return written(f"scenario.{suffix}", partial(save, workspace.scenario))
 
 
 def _opened(workspace: Workspace, opened: opening.Opened) -> str:
@@ -60,9 +63,7 @@ def _opened(workspace: Workspace, opened: opening.Opened) -> str:
 def _example(workspace: Workspace, form: Data) -> str:
     if form["example"] == "blank":
         return _opened(workspace, opening.blank())
-    # By its path, as a file of the same name in the working folder would come first.
-    scenario = load(example_paths()[choose("example", form["example"], examples())])
-    return _opened(workspace, (scenario.to_dict(), []))
+    return _opened(workspace, (example(form["example"]).to_dict(), []))
 
 
 def _set(workspace: Workspace, form: Data) -> None:
@@ -81,7 +82,7 @@ def _add(workspace: Workspace, form: Data) -> str:
 def _remove(workspace: Workspace, form: Data) -> str:
     with workspace.editing(moves_rows=True) as data:
         section = choose("section", form["section"], _SECTIONS)
-        return editing.remove(data["scenario"], section, form["row"])
+        return editing.remove(data, section, form["row"])
 
 
 def _move(workspace: Workspace, form: Data) -> str | None:

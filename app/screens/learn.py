@@ -16,8 +16,18 @@ from ...core.arrays import Floats
 from ...scenarios.scenario import Scenario
 from ...solvers.fluid import ShadowPrices, solve_fluid
 from ..maps import map_of
-from ..workspace import Data, Workspace
+from ..workspace import Data, Workspace, example
 
+LESSONS = {
+    "by-hand": "Small enough to do by hand",
+    "greedy-trap": "A trap for greedy",
+    "greedy-half": "Greedy near its worst",
+}
+_STOPS = {
+    "EC.22": "the hospital is full",
+    "EC.23": "they are all busy",
+    "EC.24": "they are all busy",
+}
 _FEW_ROUTES = 30  # With more, the steps at which a route gets nothing are passed over.
 
 
@@ -54,6 +64,9 @@ def _sliders(s: Scenario, query: Mapping[str, str]) -> list[Slider]:
     ]
 
 
+_pooled = lru_cache(4)(Scenario.pooled_view)
+
+
 @lru_cache(16)
 def _solved(
     base: Scenario, values: tuple[float, ...]
@@ -81,6 +94,23 @@ def _so_far(s: Scenario, steps: list[Data]) -> tuple[Floats, float]:
         flows[i, j] = ambulances * s.travel_rates[i, j]
         earned += ambulances * step["route_value"]
     return flows, float(earned)
+
+
+def _told(step: Data) -> str:
+    """One step in words, with the paper's number for each constraint that stopped it."""
+    told = [
+        f"The route from {step['location']} to {step['facility']} ranks {step['step']}, and is "
+        f"worth {step['route_value']:.4g} per ambulance."
+    ]
+    for key, fleet in (("rho", "the site's own"), ("theta", "the flexible")):
+        stops = [
+            f"{why} ({name})" for name, why in _STOPS.items() if name in step[f"{key}_stopped_by"]
+        ]
+        if stops:
+            share = f"{100 * step[key]:.3g}% of" if step[key] else "none of"
+            cause = f"{'and then' if step[key] else 'as'} {' and '.join(stops)}"
+            told.append(f"It gets {share} {fleet} ambulances' time, {cause}.")
+    return " ".join(told if told[1:] else [*told, "No ambulance serves it."])
 
 
 def _prices(comparison: Comparison, exact: ShadowPrices) -> Table:
@@ -115,11 +145,13 @@ def _routes(s: Scenario, greedy: Floats, exact: Floats) -> Table:
 
 def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     """The sliders change only this screen, and their settings are in its address."""
-    if not (scenario := workspace.checked.scenario):
-        return {}
-    base = scenario.pooled_view()
+    lesson = query.get("example") if query.get("example") in LESSONS else None
+    shown: Data = {"lessons": LESSONS, "lesson": lesson}
+    if not (scenario := example(lesson) if lesson else workspace.checked.scenario):
+        return shown
+    base, draft = _pooled(scenario), scenario.to_dict() if lesson else workspace.data["scenario"]
     sliders = _sliders(base, query)
-    shown: Data = {"sliders": sliders, "is_pooled": scenario.is_pooled}
+    shown |= {"sliders": sliders, "is_pooled": scenario.is_pooled}
     if not any(slider.value for slider in sliders[1 : 2 + len(base.locations)]):
         return shown
     comparison, prices, steps = _solved(base, tuple(slider.value for slider in sliders))
@@ -131,13 +163,14 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     def drawn(plan: Floats) -> Data:
         loads = zip(plan.sum(axis=0), s.capacities, strict=True)
         notes = [f"{load / room:.0%} full" if room else "closed" for load, room in loads]
-        return map_of(workspace.data["scenario"], (), notes, plan, largest)
+        return map_of(draft, (), notes, plan, largest)
 
     return shown | {
         "comparison": comparison,
         "unit": unit_of(s),
         "taken": taken,
         "steps": steps,
+        "told": _told(steps[taken - 1]) if taken else "No route has an ambulance yet.",
         "earned": earned,
         "greedy_map": drawn(flows),
         "exact_map": drawn(exact),

@@ -1,10 +1,9 @@
 """Plan: the answer, the list to print, its stress test and the report, for one version or two."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
 from threading import Lock
 from typing import TYPE_CHECKING
 
@@ -18,6 +17,8 @@ from ..grids import Cell
 from ..jobs import Job
 from ..maps import counts_text, map_of
 from ..scenario_grids import scenario_grids
+from ..store import written
+from ..wording import sentence
 from ..workspace import Data, Workspace, checked
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 SCREEN = "plan"
 _MOST_KEPT, _MOST_CHANGES = 6, 12
+_INTERVAL = "± (half its 95% interval)"
 _DRAWING = Lock()  # Matplotlib's settings are shared by all threads.
 
 
@@ -45,35 +47,33 @@ class Planned:
     refusals: dict[str, str] = field(default_factory=dict)
 
 
-def written(name: str, write: Callable[[Path], object]) -> dict[str, bytes]:
-    """A file's content under its name."""
-    with TemporaryDirectory() as folder, _DRAWING:
-        write(path := Path(folder) / name)
-        return {name: path.read_bytes()}
-
-
 def list_files(schedule: "Schedule") -> dict[str, bytes]:
     """A list as a sheet to print, and as a table."""
     from ...reports.page.schedule import write_schedule
 
-    sheet = written("sheet.html", lambda path: write_schedule(schedule, path))
-    return sheet | written("list.csv", schedule.save)
+    writers = {"sheet.html": partial(write_schedule, schedule), "list.csv": schedule.save}
+    return {name: written(name, write) for name, write in writers.items()}
 
 
 def _draw(plan: Planned, solution: "Solution") -> None:
     s, answer = plan.scenario, solution._answer
-    flows = answer.traffic.on_routes if answer and answer.traffic else None
-    if flows is None:
+    if not (answer and answer.traffic and answer.traffic.on_routes is not None):
         flows, unit = solution.plans["st-f"].flows, s.time_unit[:-1]
         notes = [f"{rate:.3g} per {unit}" * bool(rate) for rate in flows.sum(axis=0)]
         plan.map_note = "Lines and numbers are the linear program's rates, not the policy's."
     else:
-        received = (solution.answer or {})["by_class"]
-        notes = [counts_text(list(received[n].values()), bool(s.classes)) for n in s.facility_names]
-        plan.map_note = (
-            "A line's width is the casualties on its route. A hospital's numbers are those that it "
-            "receives on average, with any walk-ins."
+        from ...analysis.solve.sentences import _whole_numbers
+
+        # Rounded as in the answer's sentences, so that the two agree.
+        received, walk_ins = answer._by_class(answer.traffic)
+        sent = (received - walk_ins).T * (100 if answer.is_in_shares else 1)
+        texts = (
+            counts_text(n, bool(answer._classes))
+            for n in zip(*map(_whole_numbers, sent), strict=True)
         )
+        notes = [text + "%" * (answer.is_in_shares and bool(text)) for text in texts]
+        flows = answer.traffic.on_routes
+        plan.map_note = "Lines and numbers show those who are sent to each hospital, on average."
     plan.map = map_of(plan.draft, (), notes, flows)
 
 
@@ -83,7 +83,7 @@ def _part(plan: Planned, name: str) -> Iterator[None]:
     try:
         yield
     except CasevacError as refusal:
-        plan.refusals[name] = str(refusal)
+        plan.refusals[name] = sentence(str(refusal))
 
 
 def _answer(plan: Planned, job: Job, which: str) -> None:
@@ -120,8 +120,10 @@ def _stress(plan: Planned, job: Job) -> None:
 def _report(plan: Planned, job: Job) -> None:
     if "report.html" not in plan.files:
         job.begin("Writing the report")
-        with _part(plan, "report"):
-            plan.files |= written("report.html", lambda path: casevac.report(plan.scenario, path))
+        with _part(plan, "report"), _DRAWING:
+            plan.files["report.html"] = written(
+                "report.html", partial(casevac.report, plan.scenario)
+            )
 
 
 def plans_of(workspace: Workspace) -> dict[str, Planned]:
@@ -159,10 +161,12 @@ def _figures(plan: Planned | None) -> dict[str, float | None]:
     if not (plan and plan.solution and (answer := plan.solution.answer)):
         return {}
     worth = "Expected survivors" if plan.scenario.incident.counts_survivors else "Value"
-    classes = plan.solution._valuation.figures()[answer["policy"]].get("classes") or {}
+    figures = plan.solution._valuation.figures()[answer["policy"]]
+    classes = figures.get("classes") or {}
     received = "Received by" if answer["unit"] == "casualties" else "Share of"
     return {
         f"{worth}, under the answer's policy": answer["value"],
+        _INTERVAL: figures.get("half_width"),
         **{f"Of that, {name}": part["value"] for name, part in classes.items()},
         "Never treated": answer["untreated"],
         **({f"{worth}, under the list": plan.schedule.value} if plan.schedule else {}),
@@ -177,13 +181,17 @@ def _side_by_side(kept: Planned | None, plan: Planned | None) -> Table | None:
     rows = []
     for name in before | after:
         a, b = before.get(name), after.get(name)
-        if max(a or 0, b or 0) >= 0.005 or not name.startswith(("Received", "Share")):
-            rows.append([name, a, b, None if a is None or b is None else round(b - a, 9)])
+        is_slight = name.startswith(("Received", "Share")) and max(a or 0, b or 0) < 0.005
+        if not is_slight and (a, b) != (None, None):
+            is_paired = a is not None and b is not None and name != _INTERVAL
+            rows.append([name, a, b, round((b or 0) - (a or 0), 9) if is_paired else None])
     columns = [label("figure", ""), Column("kept", "Kept"), Column("present", "Present")]
-    note = "A simulated figure carries sampling error, so a small change may be chance."
-    return Table(
-        "versions", "The two versions", [*columns, Column("change", "Change", 3)], rows, note
-    )
+    columns.append(Column("change", "Change", 3))
+    methods = {p.solution.method for p in (kept, plan) if p and p.solution}
+    note = "A simulated change that is within the ± may be chance." * ("simulate" in methods)
+    if "unlimited" in methods and len(methods) > 1:
+        note = "One version's casualties are taken as unlimited, so the values do not compare."
+    return Table("versions", "The two versions", columns, rows, note)
 
 
 def _changes(kept: Data, draft: Data) -> list[str]:
@@ -220,6 +228,7 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     return {
         "plan": plan,
         "is_stale": is_stale,
+        "is_under_way": workspace.is_busy(SCREEN) and list(plans_of(workspace))[-1:] == [key],
         "kept": kept,
         "differs": kept_key not in (None, key),
         "changes": _changes(workspace.kept, workspace.data["scenario"]) if workspace.kept else [],
@@ -227,12 +236,9 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     }
 
 
-def _keep(workspace: Workspace, form: Data) -> str | None:
-    if form["keep"] and not workspace.checked.scenario:
-        raise InputError("The scenario has a mistake. Mend it under Build.")
-    workspace.kept = workspace.data["scenario"] if form["keep"] else None
+def _keep(workspace: Workspace, form: Data) -> None:
+    workspace.kept = workspace.data["scenario"] if form["keep"] and workspace.scenario else None
     workspace.save()
-    return None
 
 
 ACTIONS = {"make": _make, "keep": _keep}

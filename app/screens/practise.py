@@ -82,7 +82,8 @@ def _replay(workspace: Workspace, practice: Practice, *more: Data) -> None:
 
 def _question(practice: Practice, exercise: "Exercise", query: Mapping[str, str]) -> Data:
     s, question = exercise.scenario, exercise.question
-    hint = exercise.hint() if practice.hinted_at == exercise.decisions else None
+    is_hinted = practice.hinted_at == exercise.decisions
+    hint = exercise.hint() if is_hinted else None
     loads = list(dict.fromkeys((trip["location"], trip["class"]) for trip in question["trips"]))
     # The choice of a load lasts for one decision, and starts at the most urgent or at the hint.
     choices = {f"{exercise.decisions}-{n}": load for n, load in enumerate(loads)}
@@ -104,6 +105,7 @@ def _question(practice: Practice, exercise: "Exercise", query: Mapping[str, str]
         "trips": trips,
         "hospitals": hospitals,
         "has_limits": s.incident.has_limits,
+        "is_hinted": is_hinted,
         "hint": hint,
         "map": map_of(practice.draft, people, beds),
         "now": moment_text(question["time"], s.time_unit, s.start),
@@ -126,11 +128,9 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
 
 
 def _start(workspace: Workspace, form: Data) -> None:
-    if not workspace.checked.scenario:
-        raise InputError("The scenario has a mistake. Mend it under Build.")
     if not ((seed := str(form["seed"]).strip()).isdecimal() and len(seed) < 16):
         raise InputError("The seed must be a whole number, 0 or more, of at most 15 digits.")
-    workspace.results[SCREEN] = practice = Practice(workspace.data["scenario"], int(seed))
+    workspace.results[SCREEN] = practice = Practice(workspace.scenario.to_dict(), int(seed))
     _replay(workspace, practice)
 
 
@@ -155,7 +155,8 @@ def _decide(workspace: Workspace, form: Data) -> str:
     practice.save(workspace)
     if exercise.is_over:
         _replay(workspace, practice)
-    return f"The vehicle is to go to {move['facility']}." if move else "The vehicle waits."
+    done = f"sent a vehicle to {move['facility']}" if move else "held the vehicle back"
+    return f"In decision {exercise.decisions}, you {done}."
 
 
 def _hint(workspace: Workspace, form: Data) -> None:

@@ -47,6 +47,8 @@ function show(html, keepsWhatWasSaid) {
   if (keepsWhatWasSaid && !said.children.length) said.replaceWith(page.querySelector("#said").cloneNode(true));
   const decision = () => page.querySelector("#question")?.dataset.decision;
   const [before, wasDeciding] = [decision(), document.activeElement.matches(".send")];
+  // If rows have moved, half-typed text would land in another record.
+  if (fresh.dataset.layout !== page.dataset.layout) typing.delete(document.activeElement);
   merge(page, fresh);
   drawMaps(page, send);
   // The button that had the focus may now name another hospital.
@@ -99,6 +101,10 @@ function send(form) {
   if (!isSending) drain();
 }
 
+async function settled() {
+  while (queue.length) await pause(20);
+}
+
 function view(changes) {
   const address = new URL(location);
   for (const [name, value] of Object.entries(changes)) address.searchParams.set(name, value);
@@ -144,7 +150,7 @@ page.addEventListener("click", async (event) => {
   if (link && queue.some(Boolean)) {
     // The edit that this click has just ended must arrive first.
     event.preventDefault();
-    while (queue.length) await pause(20);
+    await settled();
     if (link.isConnected) link.click();
   } else if (button?.ariaDisabled === "true" && !(queue.some(Boolean) && button.matches("#undo, #make"))) {
     event.preventDefault();
@@ -169,6 +175,13 @@ page.addEventListener("change", ({ target }) => {
   else if (target.matches("input[data-tiles]")) send({ action: "tiles", on: target.checked });
 });
 
+// The map names a place that was clicked, or the table of one that was added.
+page.addEventListener("chosen", async ({ detail: { section, row } }) => {
+  view({ table: section });
+  await settled();
+  page.querySelectorAll(".grid tbody")[row]?.querySelector("input").focus();
+});
+
 page.addEventListener("focusout", ({ target }) => typing.delete(target));
 
 document.addEventListener("keydown", (event) => {
@@ -178,6 +191,9 @@ document.addEventListener("keydown", (event) => {
     if (isOwnText || !page.querySelector("#undo")) return;
     event.preventDefault();
     send({ action: event.shiftKey ? "redo" : "undo" });
+  } else if (key === "Escape" && typing.has(target)) {
+    typing.delete(target);
+    target.value = target.defaultValue;
   } else if (target.matches?.("td input[data-cell]") && (key === "ArrowDown" || key === "ArrowUp")) {
     const body = target.closest("tbody")[key === "ArrowDown" ? "nextElementSibling" : "previousElementSibling"];
     body?.rows[0].cells[target.closest("td").cellIndex].querySelector("input")?.focus();
@@ -204,6 +220,7 @@ async function watch() {
     const [text, share] = status.jobs[line?.dataset.job] ?? [];
     if (text) line.querySelector("span").textContent = text;
     if (share) line.querySelector("progress").value = share;
+    else line?.querySelector("progress").removeAttribute("value");
   }
 }
 

@@ -94,7 +94,7 @@ class PlaceMap {
     const points = this.placed.map((place) => this.toWorld(place.at));
     const [across, down] = [0, 1].map((axis) => points.map((point) => point[axis])).map((all) => [Math.min(...all), Math.max(...all)]);
     const [wide, tall] = [across[1] - across[0], down[1] - down[0]];
-    this.scale = Math.min((this.width * 0.7) / wide, (this.height - 110) / tall);
+    this.scale = Math.min((this.width * 0.72) / wide, (this.height - 100) / tall);
     if (!Number.isFinite(this.scale)) this.scale = this.data.kind === "globe" ? 1e6 : 30;
     if (this.data.kind === "diagram") this.scale = 1;
     this.centre = [(across[0] + across[1]) / 2, (down[0] + down[1]) / 2 - 8 / this.scale];
@@ -145,7 +145,12 @@ class PlaceMap {
     if (!this.adding) return;
     this.isFitted = false;
     this.send({ action: "add", section: this.adding, at: this.fromScreen(point) });
+    this.choose({ section: this.adding });
     this.arm("");
+  }
+
+  choose(detail) {
+    this.element.dispatchEvent(new CustomEvent("chosen", { bubbles: true, detail }));
   }
 
   press(event) {
@@ -163,7 +168,7 @@ class PlaceMap {
     };
     this.svg.onpointerup = this.svg.onpointercancel = () => {
       this.svg.onpointermove = this.svg.onpointerup = this.svg.onpointercancel = null;
-      if (!hasMoved) return this.place(start);
+      if (!hasMoved) return held ? this.choose(held) : this.place(start);
       if (!held) return;
       this.source = null; // If the move is refused, the place goes back.
       this.send({ action: "move", section: held.section, row: held.row, at: held.at });
@@ -198,14 +203,17 @@ class PlaceMap {
     const [labels, marks] = [add(this.svg, "g"), add(this.svg, "g")];
     const used = new Set(this.data.flows.flatMap((flow) => [flow.from, flow.to]));
     let unnamed = 0;
-    // Where names compete for room, the places that a plan uses come first.
-    for (const n of [...points.keys()].sort((a, b) => used.has(b) - used.has(a))) {
+    const size = points.length > 30 ? 0.75 : 1;
+    // Where names compete for room, sites come first, and then the hospitals that a plan uses.
+    const rank = (n) => (this.data.places[n].section === "locations" ? 2 : Number(used.has(n)));
+    for (const n of [...points.keys()].sort((a, b) => rank(b) - rank(a))) {
       const [place, [x, y] = []] = [this.data.places[n], points[n] ?? undefined];
       if (!(x > -9 && x < this.width + 9 && y > -9 && y < this.height + 9)) continue;
       const isSite = place.section === "locations";
-      const mark = add(marks, "g", { class: place.section, "data-place": n, transform: `translate(${x} ${y})` });
+      const mark = add(marks, "g", { class: place.section, "data-place": n, transform: `translate(${x} ${y}) scale(${size})` });
+      marks.prepend(mark); // The first are on top.
       add(mark, "title", {}, `${place.name} ${place.note}`);
-      add(mark, "circle", { r: 14, class: "reach" });
+      add(mark, "circle", { r: 12, class: "reach" });
       add(mark, isSite ? "circle" : "rect", isSite ? { r: 8 } : { x: -7, y: -7, width: 14, height: 14, rx: 2 });
       add(mark, "path", { d: isSite ? "M0-5V5M-4.3-2.5l8.6 5M-4.3 2.5l8.6-5" : "M-3-4v8M3-4v8M-3 0h6" });
       const name = [...place.name].length > 28 ? `${[...place.name].slice(0, 27).join("")}…` : place.name;
@@ -220,12 +228,16 @@ class PlaceMap {
   label(parent, lines, x, y, isLeft, taken) {
     const [w, h] = [Math.max(...lines.map((line) => ruler.measureText(line).width)), LINE * lines.length];
     const sides = [[11, -h / 2], [-11 - w, -h / 2]];
-    const offsets = [...(isLeft ? sides.reverse() : sides), [-w / 2, -10 - h], [-w / 2, 10], [9, 9], [9, -9 - h], [-9 - w, 9], [-9 - w, -9 - h]];
+    const corners = (gap) => [[gap, gap], [gap, -gap - h], [-gap - w, gap], [-gap - w, -gap - h]];
+    const offsets = [...(isLeft ? sides.reverse() : sides), [-w / 2, -10 - h], [-w / 2, 10], ...corners(12), ...corners(26)];
     const others = taken.filter((other) => other.mark !== `${[x, y]}`);
     const box = offsets
       .map(([right, down]) => ({ x: x + right, y: y + down, w, h }))
       .find((b) => b.x > 0 && b.y > 0 && b.x + w < this.width && b.y + h < this.height - 20 && !others.some((other) => crosses(b, other)));
     if (!box) return false;
+    // In a crowd, a line says whose name it is.
+    const [endX, endY] = [Math.min(Math.max(x, box.x), box.x + w), Math.min(Math.max(y, box.y), box.y + h)];
+    if (Math.hypot(endX - x, endY - y) > 12) add(parent, "line", { class: "leader", x1: x, y1: y, x2: endX, y2: endY });
     taken.push({ ...box, x: box.x - 3, w: w + 6 });
     lines.forEach((line, n) => add(parent, "text", { class: n ? "" : "name", x: box.x, y: box.y + LINE * n + 11 }, line));
     return true;
