@@ -56,6 +56,11 @@ class Uploads:
             )
         return path
 
+    @property
+    def first(self) -> Path:
+        """The file that was chosen first."""
+        return next(iter(self.paths.values()))
+
     def without_folder(self, text: str) -> str:
         """A message, with each upload under its own name."""
         return text.replace(f"{self.folder}{os.sep}", "")
@@ -126,7 +131,7 @@ def open_hospitals(form: Mapping[str, Any]) -> Opened:
     options = ListOptions(_number(form, "radius", 0.1, 5000), bool(form["all_general"]), beds)
     share = _number(form, "free", 0.01, 100, "free beds") / 100
     with uploaded(form["files"][:1]) as uploads:
-        draft = from_hospitals(next(iter(uploads.paths.values())), [site], share, options)
+        draft = from_hospitals(uploads.first, [site], share, options)
         return Scenario(**draft.data).to_dict(), list(map(uploads.without_folder, draft.notes))
 
 

@@ -43,6 +43,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals |= {"shape_of": shape_of, "disclaimer": DISCLAIMER, "screens": list(SCREENS)}
+_TEMPLATES.globals |= {"upload_limit": UPLOAD_LIMIT, "too_large": TOO_LARGE}
 
 
 def _drawn(workspace: Workspace, screen: str, query: Mapping[str, str], **said: str) -> str:

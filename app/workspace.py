@@ -61,6 +61,7 @@ class Workspace:
         self.undone: list[str] = []
         self.done: list[str] = []  # Earlier states of `data`, as JSON.
         self.kept: Data | None = None  # Another version of the scenario, to compare with.
+        self.uploaded_list: Data = store.read("list")  # A list in use: its `name` and `content`.
         self._opened = digest(scenario.to_dict())
         self.layout = self._opened  # It changes when rows may have moved, and not on a restart.
         self.version = uuid4().hex  # It changes when anything that is shown may have.

@@ -45,8 +45,6 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
         "map": map_of(draft, people, beds) | {"editable": True},
         "has_matrix": bool(matrix_key(draft)),
         "examples": examples(),
-        "upload_limit": opening.UPLOAD_LIMIT,
-        "too_large": opening.TOO_LARGE,
     }
 
 

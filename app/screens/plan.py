@@ -51,8 +51,8 @@ def list_files(schedule: "Schedule") -> dict[str, bytes]:
     """A list as a sheet to print, and as a table."""
     from ...reports.page.schedule import write_schedule
 
-    writers = {"sheet.html": partial(write_schedule, schedule), "list.csv": schedule.save}
-    return {name: written(name, write) for name, write in writers.items()}
+    sheet = written("sheet.html", partial(write_schedule, schedule))
+    return {"sheet.html": sheet, "list.csv": written("list.csv", schedule.save)}
 
 
 def _draw(plan: Planned, solution: "Solution") -> None:
@@ -136,7 +136,7 @@ def _planned(workspace: Workspace, draft: Data) -> Planned:
     (scenario, _, key), plans = checked(draft), plans_of(workspace)
     if scenario is None:
         raise InputError("The scenario has a mistake. Mend it under Build.")
-    plans[key] = plans.pop(key, None) or Planned(key, draft, scenario)
+    plans[key] = plans.pop(key) if key in plans else Planned(key, draft, scenario)
     for old in list(plans)[:-_MOST_KEPT]:
         del plans[old]
     return plans[key]

@@ -117,7 +117,10 @@ def _question(practice: Practice, exercise: "Exercise", query: Mapping[str, str]
 def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     """The next decision, or the debrief."""
     practice = _practice(workspace)
-    shown = {"practice": practice, "seed": query.get("seed", practice.seed if practice else 1)}
+    shown: Data = {
+        "practice": practice,
+        "seed": query.get("seed", practice.seed if practice else 1),
+    }
     if practice is None:
         return shown
     key = checked(practice.draft).key

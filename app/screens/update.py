@@ -1,15 +1,20 @@
 """Update: enter the present situation, and get a new list."""
 
+from base64 import b64encode
 from collections.abc import Mapping
+from contextlib import nullcontext
 from copy import deepcopy
 
 import casevac  # Its names load on first use, so the first page needs no kernel.
 
 from ...core.errors import CasevacError, InputError, choose
+from ...scenarios.moments import moment_text
 from ...scenarios.scenario import Scenario
+from ...scenarios.schedules import read_schedule
 from ...scenarios.situation.under_way import under_way
 from ..grids import Field, Grid, fill, find_cell, rows_of, same_name
 from ..jobs import Job
+from ..opening import uploaded
 from ..scenario_grids import COUNT, by_class, choice, moment
 from ..store import digest
 from ..wording import Fault, faults_of
@@ -22,14 +27,14 @@ _LISTS = "on_the_road", "sent"
 
 def _situation(data: Data, s: Scenario) -> Data:
     """The draft, with a row for each site and hospital. A new row is as it was at the start."""
-    now = deepcopy(data.get("now", {"time": s.start or 0}))
+    now: Data = deepcopy(data.get("now", {"time": s.start or 0}))
 
     def counts(row: list[int]) -> Data | int:
         return dict(zip(s.class_names, row, strict=True)) if s.classes else row[0]
 
     def entered(section: str, key: str, name: str, usual: Data) -> Data:
         rows = (row for row in now.get(section, ()) if same_name(row.get(key), name))
-        return next(rows, {key: name, **usual})
+        return dict(next(rows, {key: name, **usual}))
 
     sites = zip(s.location_names, s.incident.casualties.tolist(), strict=True)
     hospitals = zip(s.facility_names, s.incident.patients.tolist(), strict=True)
@@ -68,6 +73,8 @@ def _grids(draft: Data, now: Data, s: Scenario) -> list[Grid]:
 
     clock = [moment(draft, "The time now", "time")]
     kinds = [kind.name for kind in s.incident.kinds]
+    has_walk_ins = bool(s.incident.walk_ins.any() or s.incident.has_limits)
+    vehicle = Field("Vehicle", ("vehicle",), "Choose one.", "choice", kinds)
     hospital = choice(draft, "Hospital", "facility", "facilities")
     load = [choice(draft, "Class", "class", "classes")] * bool(s.classes)
     load += [Field("Casualties", ("casualties",), COUNT)]
@@ -82,11 +89,14 @@ def _grids(draft: Data, now: Data, s: Scenario) -> list[Grid]:
         grid(
             "facilities",
             "Hospitals",
-            "Those in beds are being treated. Those queued are waiting for a bed.",
+            "Those in beds are being treated. Those queued are waiting for a bed. A limit is "
+            "the most that it has agreed to take in all, with those already sent.",
             [
                 Field("Beds", ("beds",), "Type the total now.", blank="as planned"),
                 *by_class(draft, "In beds", "in_beds", blank="0"),
                 *by_class(draft, "Queued", "queued", blank="0"),
+                *by_class(draft, "New limit", "limit", blank="as planned"),
+                *by_class(draft, "Walked in", "walked_in", blank="as planned") * has_walk_ins,
             ],
         ),
         grid(
@@ -94,7 +104,7 @@ def _grids(draft: Data, now: Data, s: Scenario) -> list[Grid]:
             "On the road",
             "A row for each vehicle on its way to a hospital. The others are taken as free.",
             [
-                Field("Vehicle", ("vehicle",), "Choose one.", "choice", kinds),
+                vehicle,
                 hospital,
                 moment(draft, "Arrives at", "arrives_at"),
                 *load,
@@ -104,9 +114,9 @@ def _grids(draft: Data, now: Data, s: Scenario) -> list[Grid]:
         grid(
             "sent",
             "Sent so far",
-            "Optional: all who have left the sites, with those on the road. They are ticked off "
-            "the list, and count toward the hospitals' limits.",
-            [choice(draft, "Site", "location", "locations"), hospital, *load],
+            "All who have left the sites, with those on the road. They are ticked off the list in "
+            "use, and count toward the hospitals' limits. The vehicle may be left out.",
+            [choice(draft, "Site", "location", "locations"), hospital, *load, vehicle],
             "row of those sent",
         ),
     ]
@@ -120,37 +130,53 @@ def _check(s: Scenario, now: Data) -> tuple[list[Fault], list[str]]:
     return [], [warning for warning in warnings if warning not in s.warnings]
 
 
-def _scenario(workspace: Workspace) -> Scenario:
-    if not (scenario := workspace.checked.scenario):
-        raise InputError("The scenario has a mistake. Mend it under Build.")
-    return scenario
-
-
 def _key(workspace: Workspace, now: Data) -> str:
     return digest([workspace.checked.key, now])
+
+
+def _latest(workspace: Workspace) -> Planned | None:
+    return next(iter(workspace.results.get(SCREEN, {}).values()), None)
+
+
+def _lists(workspace: Workspace) -> dict[str, tuple[str, Data | None]]:
+    """The lists that may be in use, the likeliest first. Each has a label, and is as an upload."""
+
+    def as_upload(made: Planned) -> Data:
+        return {"name": "list.csv", "content": b64encode(made.files["list.csv"]).decode()}
+
+    lists: dict[str, tuple[str, Data | None]] = {}
+    if file := workspace.uploaded_list:
+        lists["file"] = f"The list in {file['name']}", file
+    if (plan := plans_of(workspace).get(workspace.checked.key)) and plan.schedule:
+        lists["plan"] = "The list from Plan", as_upload(plan)
+    lists["none"] = "None: make a list afresh", None
+    if (made := _latest(workspace)) and made.schedule:
+        s = made.schedule.scenario
+        time = moment_text(s.incident.present.time, s.time_unit, s.start)
+        lists["latest"] = f"The list made here, for {time}", as_upload(made)
+    return lists
 
 
 def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     """The situation's tables, and the latest list."""
     if not (s := workspace.checked.scenario) or s.casualties is None:
         return {}
-    now = _situation(workspace.data, s)
+    now, made = _situation(workspace.data, s), _latest(workspace)
     grids, (faults, warnings) = _grids(workspace.data["scenario"], now, s), _check(s, now)
-    made = next(iter(workspace.results.get(SCREEN, {}).values()), None)
-    plan = plans_of(workspace).get(workspace.checked.key)
     return {
         "grids": grids,
         "other_faults": fill(grids, {"now": now}, faults, grids),
         "has_faults": bool(faults),
         "warnings": warnings,
-        "has_list": bool(plan and plan.schedule),
+        "lists": {name: text for name, (text, _) in _lists(workspace).items()},
+        "chosen": query.get("keep"),
         "made": made,
         "is_stale": made is not None and made.key != _key(workspace, now),
     }
 
 
 def _set(workspace: Workspace, form: Data) -> None:
-    s = _scenario(workspace)
+    s = workspace.scenario
     with workspace.editing() as data:
         data["now"] = _situation(data, s)
         if not (cell := find_cell(_grids(data["scenario"], data["now"], s), form["cell"])):
@@ -159,8 +185,9 @@ def _set(workspace: Workspace, form: Data) -> None:
 
 
 def _add(workspace: Workspace, form: Data) -> None:
-    s, section = _scenario(workspace), choose("section", form["section"], _LISTS)
+    s, section = workspace.scenario, choose("section", form["section"], _LISTS)
     row: Data = {"casualties": 1} | ({"class": s.class_names[0]} if s.classes else {})
+    row |= {"facility": s.facility_names[0]} if len(s.facilities) == 1 else {}
     row |= {"location": s.location_names[0]} if section == "sent" else {}
     row |= {"vehicle": s.incident.kinds[0].name} if section == "on_the_road" else {}
     with workspace.editing() as data:
@@ -173,22 +200,53 @@ def _remove(workspace: Workspace, form: Data) -> None:
         del data["now"][choose("section", form["section"], _LISTS)][form["row"]]
 
 
+def _clear(workspace: Workspace, form: Data) -> str:
+    with workspace.editing(moves_rows=True) as data:
+        data.pop("now", None)
+    return "The situation is as it was at the start. Undo brings yours back."
+
+
+def _upload_list(workspace: Workspace, form: Data) -> str:
+    with uploaded(form["files"][:1]) as uploads:
+        read_schedule(uploads.first, workspace.scenario)  # So that a mistake shows at once.
+        workspace.uploaded_list = {
+            "name": uploads.first.name,
+            "content": form["files"][0]["content"],
+        }
+    workspace.store.write("list", workspace.uploaded_list)
+    return "The list is open, and can be chosen as the one in use."
+
+
 def _make(workspace: Workspace, form: Data) -> None:
-    s = _scenario(workspace)
-    now, plan = _situation(workspace.data, s), plans_of(workspace).get(workspace.checked.key)
+    s, lists = workspace.scenario, _lists(workspace)
+    now = _situation(workspace.data, s)
     if _check(s, now)[0]:
         raise InputError("The situation has a mistake. Mend it first.")
-    followed = plan.schedule if plan and form.get("keep") else None
+    if form["keep"] not in lists:
+        raise InputError("That list was for another version of the scenario. Choose again.")
+    (text, file), keys = lists[form["keep"]], _as_keys(now)
+    # A hospital of which nothing was entered is left out, so that the result says it is assumed.
+    keys["facilities"] = [row for row in keys["facilities"] if len(row) > 1]
     made = Planned(_key(workspace, now), workspace.data["scenario"], s)
 
     def work(job: Job) -> None:
         job.begin("Making the new list")
-        made.schedule = casevac.schedule(s, now=_as_keys(now), keep=followed)
-        made.files, made.sections["list"] = list_files(made.schedule), made.schedule._account()
+        with uploaded([file]) if file else nullcontext() as uploads:
+            made.schedule = casevac.schedule(s, now=keys, keep=uploads and uploads.first)
+        basis = [f"In use: {text[0].lower()}{text[1:]}."] if file else []
+        made.sections["list"] = [*basis, *made.schedule._account()]
+        made.files = list_files(made.schedule)
         job.stop_if_cancelled()
         workspace.results[SCREEN] = {made.key: made}
 
     workspace.start(SCREEN, work)
 
 
-ACTIONS = {"set": _set, "add": _add, "remove": _remove, "make": _make}
+ACTIONS = {
+    "set": _set,
+    "add": _add,
+    "remove": _remove,
+    "clear": _clear,
+    "upload-list": _upload_list,
+    "make": _make,
+}
