@@ -3,6 +3,7 @@
 import sys
 
 from . import (
+    app,
     commands,
     decisions,
     derivatives,
@@ -31,6 +32,7 @@ MODULES = {
         schedules,
         replanning,
         reading,
+        app,
         regressions,
     )
 }

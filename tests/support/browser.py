@@ -1,5 +1,12 @@
 """Open a page in Chromium."""
 
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -7,6 +14,18 @@ QUIET = [
     "--disable-quic",
 ]
 TEXT_BOXES = "svg => [...svg.querySelectorAll('text')].map(t => t.getBoundingClientRect().toJSON())"
+
+
+@contextmanager
+def chromium():
+    """The browser. Without one the test is skipped, except in CI."""
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None and not os.environ.get("CASEVAC_REQUIRE_BROWSER"):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 def opened(browser, path, width):
