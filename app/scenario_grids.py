@@ -55,7 +55,7 @@ def moment(draft: Data, heading: str, key: str) -> Field:
     """A column of moments."""
     clock = ", or a time of day such as 14:20" if draft.get("start") else ""
     hint = f"Type the {draft['time_unit']} since the start{clock}."
-    return Field(_length(draft, heading).heading, (key,), hint)
+    return Field(heading if clock else _length(draft, heading).heading, (key,), hint)
 
 
 def choice(draft: Data, heading: str, key: str, section: str, blank: str = "") -> Field:

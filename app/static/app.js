@@ -196,7 +196,9 @@ document.addEventListener("keydown", (event) => {
     target.value = target.defaultValue;
   } else if (target.matches?.("td input[data-cell]") && (key === "ArrowDown" || key === "ArrowUp")) {
     const body = target.closest("tbody")[key === "ArrowDown" ? "nextElementSibling" : "previousElementSibling"];
-    body?.rows[0].cells[target.closest("td").cellIndex].querySelector("input")?.focus();
+    const next = body?.rows[0].cells[target.closest("td").cellIndex].querySelector("input");
+    next?.focus();
+    next?.select(); // As after Tab, so that typing replaces its number.
     event.preventDefault();
   }
 });

@@ -18,8 +18,8 @@ def saved(app, suffix, folder):
 
 @pytest.mark.parametrize("suffix", ["toml", "json", "xlsx"])
 def test_saving_loses_no_key_that_the_app_does_not_show(app, suffix, tmp_path):
-    keys = small_incident(treatment_distribution="fixed", counted_at="completion").to_dict()
-    keys["facilities"][0]["en_route"] = 2
+    keys = small_incident(report_age=5).to_dict()
+    keys["facilities"][0] |= {"en_route": 2, "treatment_distribution": "fixed"}
     app.upload({"mine.json": json.dumps(keys).encode()})
     app.type("8", "facilities", 1, "beds")
     keys["facilities"][1]["beds"] = 8
@@ -66,7 +66,7 @@ def test_a_new_name_is_carried_to_all_that_use_it(app):
     after = app.scenario
     assert (after.location_names, after.class_names[0]) == (("Chatsworth",), "urgent")
     assert (after.incident.all_casualties == before.incident.all_casualties).all()
-    assert after.classes[0].survival.at([30]) == before.classes[0].survival.at([30])
+    assert after.classes[0].survival == "optimistic red"
     assert "is taken" in app.type("ucla", "facilities", 0, "name").select_one("#said").text
 
 

@@ -158,7 +158,7 @@ def test_update(tab, tmp_path):
         "Bridge,red,General,4\nQuay,red,General,2\nBridge,yellow,General,6\n"
     )
     tab.go("/update")
-    tab.type("The time now", "20")
+    tab.type("The time now (min)", "20")
     tab.type("Bridge, Waiting red", "2")
     tab.type("General, Beds", "1")
     tab.type("General, In beds red", "1")
@@ -190,7 +190,7 @@ def test_update(tab, tmp_path):
     assert "Change to the new list" in tab.text("#list")
     assert [row[1:] for row in tab.rows("#list", 1)] == listed(schedule)
     assert shown_as(schedule.value, tab.rows("#list", 2)[0][1])
-    tab.type("The time now", "22")
+    tab.type("The time now (min)", "22")
     assert "Out of date" in tab.text("#stale")
 
 
