@@ -1,14 +1,17 @@
 """Edits that touch several parts of a scenario's draft, and keep its names and tables in step."""
 
+import math
 from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
 from ..core.errors import InputError, quoted
+from ..scenarios.geography import EARTH_RADIUS_KM
+from ..scenarios.quantities import KILOMETRES
 from ..scenarios.schema import RECORDS
 from ..scenarios.survival import PUBLISHED
 from .grids import Cell, same_name
-from .maps import point_of
+from .maps import point_of, unit_of_map
 from .opening import usual_classes
 from .scenario_grids import matrix_key, names_in, position_keys
 from .workspace import Data
@@ -186,3 +189,26 @@ def use_positions(draft: Data) -> str:
         for n, place in enumerate(draft[section]):
             place |= {"x": east, "y": len(draft[section]) - 2 * n}
     return f"{note} The positions are made up: drag each place to where it is."
+
+
+def can_be_located(draft: Data) -> bool:
+    """Whether its map is a plane on which the trips are straight lines of a known unit."""
+    is_straight = not matrix_key(draft) and draft["travel"].get("metric") != "manhattan"
+    return is_straight and position_keys(draft) == ("x", "y") and unit_of_map(draft) in KILOMETRES
+
+
+def locate(draft: Data, latitude: float, longitude: float) -> str:
+    """Put the first site at a point on the earth, and the others as they lie around it."""
+    places = draft["locations"] + draft["facilities"]
+    points = [point for place in places if (point := point_of(place, ("x", "y")))]
+    if not can_be_located(draft) or len(points) < len(places):
+        raise InputError("Every place needs its x and y first.")
+    degrees = math.degrees(KILOMETRES[unit_of_map(draft)] / EARTH_RADIUS_KM)
+    for place, (x, y) in zip(places, points, strict=True):
+        east = (x - points[0][0]) * degrees / math.cos(math.radians(latitude))
+        place["latitude"] = round(latitude + (y - points[0][1]) * degrees, 6)
+        place["longitude"] = round(math.remainder(longitude + east, 360), 6)
+        del place["x"], place["y"]
+    for key in ("metric", "distance_unit"):
+        draft["travel"].pop(key, None)
+    return "The places now have a latitude and a longitude, and the map can show streets."

@@ -183,11 +183,12 @@ def rows_of(records: Iterable[tuple[FieldPath, str]], fields: Sequence[Field]) -
 def _in_headings(cause: str, fields: Iterable[Field]) -> str:
     """A cause such as "walk_ins and beds are both given.", with the columns for the keys."""
     headings = {str(f.key[-1]): f"“{f.heading}”" for f in fields}
-    headings.setdefault("service_rate", "a rate")  # Its column is there only while it is in use.
-    words = cause.removesuffix(".").split()
+    headings.setdefault("service_rate", "a rate")  # It has a column only while it is in use.
+    first, stop, rest = cause.partition(".")
+    words = first.split()
     if not set(words) <= headings.keys() | _BETWEEN_KEYS:
         return cause
-    return " ".join(headings.get(word, word) for word in words) + "."
+    return " ".join(headings.get(word, word) for word in words) + stop + rest
 
 
 def _worded(fault: Fault, cell: Cell) -> str:

@@ -39,7 +39,8 @@ def point_of(place: Mapping[str, Any], keys: Sequence[str]) -> tuple[float, floa
     return None
 
 
-def _unit(draft: Data) -> str:
+def unit_of_map(draft: Data) -> str:
+    """The unit of x and y."""
     travel = draft["travel"]
     for speed in (travel.get("speed"), *(v.get("speed") for v in draft.get("vehicles", ()))):
         with suppress(ValueError):
@@ -74,4 +75,4 @@ def map_of(
             for i, j in np.argwhere(flows > _SLIGHT * top).tolist()
         ]
     kind = "diagram" if not keys else "plane" if keys[0] == "x" else "globe"
-    return {"kind": kind, "unit": _unit(draft), "places": places, "flows": lines}
+    return {"kind": kind, "unit": unit_of_map(draft), "places": places, "flows": lines}

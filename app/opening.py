@@ -108,7 +108,8 @@ def open_scenario(files: list[Mapping[str, str]]) -> Opened:
         raise failures[0]
 
 
-def _number(form: Mapping[str, Any], key: str, low: float, high: float, what: str = "") -> float:
+def number_in(form: Mapping[str, Any], key: str, low: float, high: float, what: str = "") -> float:
+    """What was typed in a form's field. `what` names it, if its key does not."""
     advice = f"Give a number from {low:,g} to {high:,g}."
     try:
         number = parse_number(str(form[key]).removesuffix("%"))
@@ -123,13 +124,13 @@ def open_hospitals(form: Mapping[str, Any]) -> Opened:
     """A triaged scenario for one site, around the hospitals in a list."""
     site = {
         "name": form["site"].strip() or "Site",
-        "latitude": _number(form, "latitude", -90, 90),
-        "longitude": _number(form, "longitude", -180, 180),
-        "casualties": {colour: _number(form, colour, 0, 100_000) for colour in COLOURS},
+        "latitude": number_in(form, "latitude", -90, 90),
+        "longitude": number_in(form, "longitude", -180, 180),
+        "casualties": {colour: number_in(form, colour, 0, 100_000) for colour in COLOURS},
     }
-    beds = int(_number(form, "beds", 1, 10_000)) if form["beds"].strip() else None
-    options = ListOptions(_number(form, "radius", 0.1, 5000), bool(form["all_general"]), beds)
-    share = _number(form, "free", 0.01, 100, "free beds") / 100
+    beds = int(number_in(form, "beds", 1, 10_000)) if form["beds"].strip() else None
+    options = ListOptions(number_in(form, "radius", 0.1, 5000), bool(form["all_general"]), beds)
+    share = number_in(form, "free", 0.01, 100, "free beds") / 100
     with uploaded(form["files"][:1]) as uploads:
         draft = from_hospitals(uploads.first, [site], share, options)
         return Scenario(**draft.data).to_dict(), list(map(uploads.without_folder, draft.notes))

@@ -70,11 +70,9 @@ def _perform(workspace: Workspace, screen: str, form: Data) -> str | None:
     action = form["action"]
     if action in _BY_ROW and form["layout"] != workspace.layout:
         raise InputError("The rows had just changed, so that edit was not made. Make it again.")
-    if action == "undo":
-        workspace.step(workspace.done, workspace.undone)
-    elif action == "redo":
-        workspace.step(workspace.undone, workspace.done)
-    elif action == "tiles":
+    if action in ("undo", "redo"):
+        return workspace.step(is_back=action == "undo")
+    if action == "tiles":
         workspace.shows_tiles = bool(form["on"])
     elif action == "cancel":
         if workspace.is_busy(screen):

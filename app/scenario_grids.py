@@ -55,7 +55,8 @@ def moment(draft: Data, heading: str, key: str) -> Field:
     """A column of moments."""
     clock = ", or a time of day such as 14:20" if draft.get("start") else ""
     hint = f"Type the {draft['time_unit']} since the start{clock}."
-    return Field(heading if clock else _length(draft, heading).heading, (key,), hint)
+    heading = _length(draft, heading).heading
+    return Field(f"{heading[:-1]} or hh:mm)" if clock else heading, (key,), hint)
 
 
 def choice(draft: Data, heading: str, key: str, section: str, blank: str = "") -> Field:

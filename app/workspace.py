@@ -130,12 +130,17 @@ class Workspace:
             data.clear()
             data |= json.loads(json.dumps({"scenario": scenario, "notes": notes}))
 
-    def step(self, source: list[str], target: list[str]) -> None:
-        """Undo or redo: take a state from one history, and leave the present one in the other."""
-        if source:
-            target.append(json.dumps(self.data))
-            self.data, self.layout, self.greeting = json.loads(source.pop()), uuid4().hex, ""
-            self.save()
+    def step(self, is_back: bool) -> str:
+        """Undo or redo, and say what changed, since that may be on another screen."""
+        source, target = (self.done, self.undone) if is_back else (self.undone, self.done)
+        if not source:
+            return ""
+        before = self.data
+        target.append(json.dumps(before))
+        self.data, self.layout, self.greeting = json.loads(source.pop()), uuid4().hex, ""
+        self.save()
+        what = "situation" if self.data["scenario"] == before["scenario"] else "scenario"
+        return f"A change to the {what} was {'undone' if is_back else 'made again'}."
 
     def start(self, screen: str, work: Callable[[Job], None]) -> None:
         """Begin a screen's long work, in place of any that it has under way."""

@@ -44,6 +44,7 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
         "notes": [note for note in workspace.data["notes"] if note not in warnings],
         "map": map_of(draft, people, beds) | {"editable": True},
         "has_matrix": bool(matrix_key(draft)),
+        "can_be_located": editing.can_be_located(draft),
         "examples": examples(),
     }
 
@@ -97,6 +98,13 @@ def _use_positions(workspace: Workspace, form: Data) -> str:
         return editing.use_positions(data["scenario"])
 
 
+def _locate(workspace: Workspace, form: Data) -> str:
+    latitude = opening.number_in(form, "latitude", -85, 85)
+    longitude = opening.number_in(form, "longitude", -180, 180)
+    with workspace.editing() as data:
+        return editing.locate(data["scenario"], latitude, longitude)
+
+
 def _ranges(workspace: Workspace, form: Data) -> None:
     with workspace.editing() as data:
         data["scenario"].pop("uncertainty", None)
@@ -113,5 +121,6 @@ ACTIONS = {
     "remove": _remove,
     "move": _move,
     "use-positions": _use_positions,
+    "locate": _locate,
     "ranges": _ranges,
 }

@@ -151,7 +151,11 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
         return shown
     base, draft = _pooled(scenario), scenario.to_dict() if lesson else workspace.data["scenario"]
     sliders = _sliders(base, query)
-    shown |= {"sliders": sliders, "is_pooled": scenario.is_pooled}
+    shown |= {
+        "sliders": sliders,
+        "is_pooled": scenario.is_pooled,
+        "title": scenario.name or "Untitled",
+    }
     if not any(slider.value for slider in sliders[1 : 2 + len(base.locations)]):
         return shown
     comparison, prices, steps = _solved(base, tuple(slider.value for slider in sliders))

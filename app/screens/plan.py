@@ -105,15 +105,18 @@ def _list(plan: Planned, job: Job, which: str) -> None:
             plan.sections["list"], plan.schedule = schedule._account(), schedule
 
 
+def _policy_to_test(plan: Planned) -> str:
+    """The answer's, unless that is the rule that every case is set against."""
+    answer = plan.solution.answer if plan.solution else None
+    return answer["policy"] if answer and answer["policy"] != "soonest-bed" else "lookahead"
+
+
 def _stress(plan: Planned, job: Job) -> None:
     if "stress" not in plan.sections:
         job.begin("Testing it on worse days")
         with _part(plan, "stress"):
-            result = casevac.stress(
-                plan.scenario,
-                schedule=plan.schedule,
-                policies=None if plan.schedule else "lookahead",
-            )
+            policy = None if plan.schedule else _policy_to_test(plan)
+            result = casevac.stress(plan.scenario, schedule=plan.schedule, policies=policy)
             plan.sections["stress"] = [result._verdict(), result._table(), result._method()]
 
 
@@ -186,7 +189,7 @@ def _side_by_side(kept: Planned | None, plan: Planned | None) -> Table | None:
             is_paired = a is not None and b is not None and name != _INTERVAL
             rows.append([name, a, b, round((b or 0) - (a or 0), 9) if is_paired else None])
     columns = [label("figure", ""), Column("kept", "Kept"), Column("present", "Present")]
-    columns.append(Column("change", "Change", 3))
+    columns.append(Column("change", "Change"))
     methods = {p.solution.method for p in (kept, plan) if p and p.solution}
     note = "A simulated change that is within the ± may be chance." * ("simulate" in methods)
     if "unlimited" in methods and len(methods) > 1:

@@ -95,7 +95,8 @@ def _question(practice: Practice, exercise: "Exercise", query: Mapping[str, str]
     )
     people = [counts_text(site["waiting"], bool(s.classes)) for site in question["locations"]]
     beds = [
-        f"{max(f['beds'] - f['in_beds'], 0)} of {f['beds']} free" for f in question["facilities"]
+        f"{max(f['beds'] - f['in_beds'], 0)} of {f['beds']} free" if f["beds"] else "closed"
+        for f in question["facilities"]
     ]
     return {
         "question": question,

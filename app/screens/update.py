@@ -233,8 +233,9 @@ def _make(workspace: Workspace, form: Data) -> None:
         job.begin("Making the new list")
         with uploaded([file]) if file else nullcontext() as uploads:
             made.schedule = casevac.schedule(s, now=keys, keep=uploads and uploads.first)
-        basis = [f"In use: {text[0].lower()}{text[1:]}."] if file else []
-        made.sections["list"] = [*basis, *made.schedule._account()]
+        first, *rest = made.schedule._account()
+        basis = [f"The list in use was {text[0].lower()}{text[1:]}."] if file else []
+        made.sections["list"] = [first, *basis, *rest]
         made.files = list_files(made.schedule)
         job.stop_if_cancelled()
         workspace.results[SCREEN] = {made.key: made}

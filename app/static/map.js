@@ -30,11 +30,13 @@ class PlaceMap {
 
   update() {
     if (this.source === this.element.dataset.map) return;
+    const kind = this.data?.kind;
     const known = new Set(this.data?.places.map((place) => `${place.at}`));
     this.source = this.element.dataset.map;
     this.data = JSON.parse(this.source);
     this.placed = this.data.places.filter((place) => place.at);
     this.isEditable = this.data.editable && this.data.kind !== "diagram";
+    if (this.data.kind !== kind) this.isFitted = true;
     // Another scenario has been opened, if hardly any place is where one was.
     if (this.placed.filter((place) => !known.has(`${place.at}`)).length > 1) this.isFitted = true;
     const keys = "The arrow keys move the map, and plus and minus zoom.";

@@ -106,3 +106,13 @@ def test_a_list_of_hospitals_becomes_a_scenario(app):
     app.upload({"list.csv": table}, "hospitals", **form)
     assert (app.scenario.facility_names, app.scenario.beds.tolist()) == (("Near", "Next"), [4, 6])
     assert app.scenario.incident.casualties.tolist() == [[3, 4, 5]]
+
+
+def test_a_plain_map_keeps_its_distances_when_it_is_moved_to_a_real_place(app):
+    app.do("example", example="blank")
+    app.do("locate", latitude="59,33", longitude="18.07")
+    site, hospital = app.scenario.locations[0], app.scenario.facilities[0]
+    assert (site.latitude, site.longitude) == (59.33, 18.07)
+    assert (hospital.latitude > site.latitude, hospital.longitude > site.longitude) == (True, True)
+    minutes = 60 * (5**2 + 3**2) ** 0.5 / 40
+    assert app.scenario.incident.driving_times[0, 0] == pytest.approx(minutes, rel=1e-3)
