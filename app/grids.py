@@ -180,15 +180,13 @@ def rows_of(records: Iterable[tuple[FieldPath, str]], fields: Sequence[Field]) -
     return [Row(path, label, cells(path, label)) for path, label in records]
 
 
-def _in_headings(cause: str, fields: Iterable[Field]) -> str:
-    """A cause such as "walk_ins and beds are both given.", with the columns for the keys."""
+def _in_headings(text: str, fields: Iterable[Field]) -> str:
+    """A text such as "walk_ins and beds are both given.", with the columns for the keys."""
     headings = {str(f.key[-1]): f"“{f.heading}”" for f in fields}
     headings.setdefault("service_rate", "a rate")  # It has a column only while it is in use.
-    first, stop, rest = cause.partition(".")
-    words = first.split()
-    if not set(words) <= headings.keys() | _BETWEEN_KEYS:
-        return cause
-    return " ".join(headings.get(word, word) for word in words) + stop + rest
+    # A key such as "time" is a plain word too, unless its sentence is all about keys.
+    is_of_keys = set(text.partition(".")[0].split()) <= headings.keys() | _BETWEEN_KEYS
+    return re.sub(r"\w+" if is_of_keys else r"\w+_\w+", lambda m: headings.get(m[0], m[0]), text)
 
 
 def _worded(fault: Fault, cell: Cell) -> str:
@@ -201,7 +199,7 @@ def _worded(fault: Fault, cell: Cell) -> str:
 
 def _worded_for(fault: Fault, grid: Grid) -> str:
     """A mistake that lies between several cells."""
-    return grid.rule or sentence(f"{_in_headings(fault.cause, grid.fields)} {fault.advice}".strip())
+    return grid.rule or sentence(_in_headings(f"{fault.cause} {fault.advice}".strip(), grid.fields))
 
 
 def _is_at(fault: Fault, cell: Cell) -> bool:

@@ -65,14 +65,13 @@ def choice(draft: Data, heading: str, key: str, section: str, blank: str = "") -
 
 
 def _position(draft: Data) -> list[Field]:
-    hints = {
-        "latitude": "Type the degrees north, from -90 to 90.",
-        "longitude": "Type the degrees east, from -180 to 180.",
+    fields = {
+        "latitude": ("Latitude", "Type the degrees north, from -90 to 90."),
+        "longitude": ("Longitude", "Type the degrees east, from -180 to 180."),
+        "x": ("East (x)", "Type a number."),
+        "y": ("North (y)", "Type a number."),
     }
-    return [
-        Field(key.capitalize() if key in hints else key, (key,), hints.get(key, "Type a number."))
-        for key in sorted(position_keys(draft))
-    ]
+    return [Field(fields[key][0], (key,), fields[key][1]) for key in sorted(position_keys(draft))]
 
 
 def _records(draft: Data, key: str, title: str, one: str, note: str, fields: list[Field]) -> Grid:

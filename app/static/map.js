@@ -97,6 +97,7 @@ class PlaceMap {
     const [across, down] = [0, 1].map((axis) => points.map((point) => point[axis])).map((all) => [Math.min(...all), Math.max(...all)]);
     const [wide, tall] = [across[1] - across[0], down[1] - down[0]];
     this.scale = Math.min((this.width * 0.72) / wide, (this.height - 100) / tall);
+    if (this.isEditable && points.length < 5) this.scale /= 2; // Leave room to place more.
     if (!Number.isFinite(this.scale)) this.scale = this.data.kind === "globe" ? 1e6 : 30;
     if (this.data.kind === "diagram") this.scale = 1;
     this.centre = [(across[0] + across[1]) / 2, (down[0] + down[1]) / 2 - 8 / this.scale];
