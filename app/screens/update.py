@@ -232,7 +232,7 @@ def _make(workspace: Workspace, form: Data) -> None:
     def work(job: Job) -> None:
         job.begin("Making the new list")
         with uploaded([file]) if file else nullcontext() as uploads:
-            made.schedule = casevac.schedule(s, now=keys, keep=uploads and uploads.first)
+            made.schedule = casevac.schedule(s, now=keys, keep=uploads.first if uploads else None)
         first, *rest = made.schedule._account()
         basis = [f"The list in use was {text[0].lower()}{text[1:]}."] if file else []
         made.sections["list"] = [first, *basis, *rest]
