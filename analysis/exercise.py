@@ -234,7 +234,7 @@ class Exercise:
         outcomes = {"you": outcome_of(self._episode)}
         for name in (RULE, "lookahead"):
             outcomes[name] = self._played_by(self._advisers.get(name, self.seed))
-        costed = []
+        costed: list[Decision] = []
         for turn in self._turns:
             progress.report("Weighing each decision", len(costed) / len(self._turns))
             costed.append(self._costed(turn))

@@ -56,6 +56,12 @@ def _play(exercise: "Exercise", move: Data) -> None:
         exercise.wait()
 
 
+def _rehearse(scenario: "casevac.Scenario", seed: int) -> None:
+    """Make one decision in a spare exercise, so that no click has to wait for the compiler."""
+    spare = casevac.exercise(scenario, seed=seed)
+    _play(spare, spare.hint() or {})
+
+
 def _replay(workspace: Workspace, practice: Practice, *more: Data) -> None:
     """Play it from the start, on a copy that no page reads until it is ready."""
     moves = [*practice.moves, *more]
@@ -71,7 +77,7 @@ def _replay(workspace: Workspace, practice: Practice, *more: Data) -> None:
             job.begin("Playing the same day with each policy")
             debrief = exercise.debrief()
         else:
-            exercise.hint()  # So that no click has to wait for the compiler.
+            _rehearse(exercise.scenario, practice.seed)
         with workspace.lock:
             job.stop_if_cancelled()
             practice.moves, practice.exercise, practice.debrief = moves, exercise, debrief
