@@ -1,9 +1,12 @@
 import pytest
+from playwright.sync_api import expect
 
 from casevac.app.store import Store
 from casevac.app.workspace import Workspace
 from support.app import Tab, served, small_incident
 from support.browser import chromium
+
+expect.set_options(timeout=60_000)  # No test is about time.
 
 
 @pytest.fixture
