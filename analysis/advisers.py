@@ -7,6 +7,7 @@ from ..policies.policy import Policy
 from ..scenarios.scenario import Scenario
 from ..search.simulated_weights import tuned_for_simulation
 from ..simulation.setting import Conditions
+from .simulate.optimal import ready_to_simulate
 
 
 class Advisers:
@@ -21,7 +22,7 @@ class Advisers:
         for known, policy in self._made:
             if known is choice or (isinstance(choice, str) and choice == known):
                 return policy
-        self._made.append((choice, resolve([choice], self._plans)[0]))
+        self._made.append((choice, ready_to_simulate(resolve([choice], self._plans)[0])))
         return self._made[-1][1]
 
     def get(self, choice: Choice | Policy, seed: int) -> Policy:

@@ -16,7 +16,7 @@ from ..scenarios.ordering import Order, transport_order
 from ..scenarios.scenario import Scenario
 from ..scenarios.variants import with_uncertainty
 from .card_numbers import SOONEST_BED, Card, cards_of, ranks_of
-from .facility_remarks import moment
+from .facility_remarks import moment, why_stranded
 from .results.policy_key import description_of, policy_label
 from .results.result import DISCLAIMER, Result, Section, about, opening
 from .results.tables import TENTHS, Column, Table, label
@@ -71,12 +71,24 @@ class Cards(Result):
     def _warnings(self) -> list[str]:
         s = self.scenario
         stranded = np.argwhere((s.incident.all_casualties > 0) & ~s.incident.served).tolist()
-        groups = listing(
-            f"the {s.class_names[k] + ' ' if s.classes else ''}casualties at {s.location_names[i]}"
-            for i, k in stranded
-        )
-        warning = f"No vehicle can take {groups} to a hospital. Ask for one."
-        return [warning] * bool(stranded) + self._shortfall()
+        warnings = []
+        for k in dict.fromkeys(k for _, k in stranded):
+            places = listing(s.location_names[i] for i, own in stranded if own == k)
+            whom = f"the {s.class_names[k] + ' ' if s.classes else ''}casualties at {places}"
+            warnings.append(why_stranded(s, k, whom))
+        return [*warnings, *self._shortfall(), *self._left_waiting()]
+
+    def _left_waiting(self) -> list[str]:
+        """That a card, which knows only the counts now, sends people to a facility that closes."""
+        figures = self._simulated["policies"].get(self.policy)
+        if not figures or self.scenario.casualties is None:
+            return []
+        if (left := figures["untreated"] - figures["never_fetched"]) < 0.5:
+            return []
+        return [
+            f"On average {left:.3g} casualties are still waiting at a hospital when it closes. Do "
+            "not go to one that will close before it can treat your load."
+        ]
 
     def _shortfall(self) -> list[str]:
         """That the cards are clearly below `soonest-bed`, in all or for some class."""

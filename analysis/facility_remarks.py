@@ -66,7 +66,8 @@ def limit_remarks(scenario: Scenario, facility: int, triage: int | None = None) 
     s, remarks = scenario, []
     for k in range(s.incident.class_count if s.incident.has_limits else 0):
         changes, sharing = limit_changes(s, facility, k), sharing_limit(s, k)
-        if changes == [(0.0, NO_LIMIT)] or triage not in (None, *sharing):
+        is_moot = changes == [(0.0, NO_LIMIT)] or not s.incident.accepts[facility, sharing].any()
+        if is_moot or triage not in (None, *sharing):
             continue
         whom = f" for {' + '.join(s.class_names[n] for n in sharing)}" if s.classes else ""
         stages = (
@@ -89,3 +90,11 @@ def care_remarks(scenario: Scenario, facility: int) -> list[str]:
     if given.handover_time:
         remarks.append(f"Handover takes {in_minutes(scenario, given.handover_time):.3g} min.")
     return remarks
+
+
+def why_stranded(scenario: Scenario, triage: int, whom: str) -> str:
+    """What is missing for casualties who cannot be moved, and so what to ask for."""
+    incident = scenario.incident
+    if (incident.accepts[:, triage] & (incident.first_beds > 0)).any():
+        return f"No vehicle in this plan can take {whom} to a hospital. Ask for one."
+    return f"No open hospital in this plan accepts {whom}. Ask where to send them."

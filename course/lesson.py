@@ -9,6 +9,8 @@ from .exercises import Exercise, MistakeError, NotTriedError
 from .lessons import LATER_EXERCISES, LESSONS, set_up
 from .lessons.common import Setup
 
+NOT_TRIED = "Not tried yet."
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -53,7 +55,7 @@ def judge(exercise: Exercise, answer: Any) -> Verdict:
             remark = f"{origin} In grading, only your own work earns the point."
         return Verdict(True, "Right.", remark)
     except NotTriedError:
-        return Verdict(False, "Not tried yet.")
+        return Verdict(False, NOT_TRIED)
     except MistakeError as mistake:
         return Verdict(False, f"Not yet. {mistake}")
 

@@ -260,17 +260,24 @@ class Document(Record):
     def free_beds(self) -> list[int]:
         """Each facility's beds at time 0.
 
-        Where `beds` is not given, they are the sum of its limits, or else its share of
-        `total_beds`: rounded, and at least 1.
+        Where `beds` is not given, they are the sum of its limits, or its share of `total_beds`:
+        rounded, and at least 1. With both, the least urgent class's limit adds no beds to that
+        share, or a poll's 30 places for minor injuries would become 30 beds for the dying.
         """
+        ranked = [k for k, triage in enumerate(self.classes or ()) if not triage.like]
+
+        def is_least_urgent(name: str) -> bool:
+            return self.lineage(self.names["classes"].find(name) or 0)[-1] in ranked[1:][-1:]
 
         def beds_of(facility: Facility) -> int:
             if facility.beds is not None:
                 return facility.beds
-            if (limit := facility.limit) is not None:
-                return int(sum(limit.values())) if isinstance(limit, ByName) else limit
             share = (facility.total_beds or 0) * (self.free_bed_share or 0)
-            return max(int(share + 0.5 + 1e-9), int(share > 0))
+            free, limit = max(int(share + 0.5 + 1e-9), int(share > 0)), facility.limit
+            if not isinstance(limit, ByName):
+                return free if limit is None else limit
+            minor = sum(n for name, n in limit.items() if is_least_urgent(name)) if free else 0
+            return int(min(total := sum(limit.values()), max(total - minor, free)))
 
         return [beds_of(facility) for facility in self.facilities]
 

@@ -15,8 +15,8 @@ from ..scenarios.scenario import Scenario
 from ..scenarios.schedule_checks import ANY_VEHICLE, Row
 from ..scenarios.vehicle_columns import columns_of, load_of
 
-_FARTHEST = 4  # To spare the urgent facilities, a trip may take this many times the shortest.
-_ROUND_LOADS, _OWN_ROUND_LOADS, _MOST_STEPS = 8, 3, 200
+_FARTHEST = 4  # To spare the urgent facilities, one must be within this many times the nearest.
+_ROUND_LOADS, _OWN_ROUND_LOADS, _MOST_STEPS = 8, 4, 200
 
 
 def _preferred(s: Scenario, k: int, trips: Floats) -> Floats:
@@ -24,7 +24,8 @@ def _preferred(s: Scenario, k: int, trips: Floats) -> Floats:
     incident, urgent = s.incident, s.incident.urgent_classes
     most_urgent = [c for c in urgent if incident.ranks[c] == incident.ranks[urgent].min()]
     stays_open = beds_at(s, np.array([np.inf]))[:, 0] > 0
-    is_spare = ~incident.accepts[:, most_urgent].any(axis=1) & (trips <= _FARTHEST * trips.min())
+    is_spare = ~incident.accepts[:, most_urgent].any(axis=1)
+    is_spare &= (is_spare & (trips <= _FARTHEST * trips.min())).any()
     for merit in (stays_open, incident.rewards[:, k], is_spare):
         trips = np.where(merit >= merit[np.isfinite(trips)].max(), trips, np.inf)
     return trips
@@ -73,9 +74,13 @@ def level_rows(s: Scenario, k: int) -> list[Row]:
         shares = shares if shares.any() else (trips == trips.min()).astype(float)
         if incident.is_uncertain:
             loads = _ROUND_LOADS if column == ANY_VEHICLE else _OWN_ROUND_LOADS
-            counts = Counter(_in_whole_loads(shares, loads))
+            turns = _in_whole_loads(shares, loads)
+            counts = Counter(turns)
             common = math.gcd(*counts.values())
-            rows += [Row(i, k, j, seats * n // common, column) for j, n in counts.items()]
+            if column == ANY_VEHICLE or len(counts) == 1:
+                rows += [Row(i, k, j, seats * n // common, column) for j, n in counts.items()]
+            else:  # Two busloads running would swamp one facility.
+                rows += [Row(i, k, j, seats, column) for j in turns]
         elif column == main[i]:
             left = int(incident.all_casualties[i, k])
             seats *= math.ceil(left / seats / _MOST_STEPS)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Ints
+from ..models.pace import beds_at
 from ..scenarios.incident import LIMIT, NO_LIMIT
 from ..scenarios.scenario import Scenario
 from ..scenarios.schedule_checks import ANY_VEHICLE, Row
@@ -31,11 +32,18 @@ class Limits:
         for v, i, j, k in incident.trips:
             trip = incident.modes[incident.kinds[v].mode].loaded[i, j]
             reach.setdefault((i, k, int(columns[v, k])), {})[j] = trip
-        self._reach = {key: sorted(trips, key=trips.__getitem__) for key, trips in reach.items()}
+        closes = beds_at(scenario, np.array([np.inf]))[:, 0] == 0
+        self._reach = {
+            key: sorted(sorted(trips, key=trips.__getitem__), key=closes.__getitem__)
+            for key, trips in reach.items()
+        }
         self._choices: Ints = incident.accepts.sum(axis=0)
 
     def _options(self, row: Row) -> list[tuple[int, int]]:
-        """Facilities and vehicles for the row's casualties: its own, and then the nearest."""
+        """Facilities and vehicles for the row's casualties: its own, and then the nearest.
+
+        One that closes for good comes last.
+        """
         kinds = dict.fromkeys((row.kind, ANY_VEHICLE))
         others = ((j, v) for v in kinds for j in self._reach.get((row.location, row.triage, v), ()))
         return [(row.facility, row.kind), *others]

@@ -26,6 +26,7 @@ from .evolution import evolve
 from .judge import Judge, affordable_runs
 from .lists import ListMaker, merged
 from .moves import edited
+from .spare_classes import with_spare_classes
 from .tickets import Tickets
 from .traces import completed, literal_rows, mean_pick_ups, on_the_clock, traced_runs
 
@@ -101,6 +102,15 @@ def _candidates(
     return [maker.policy(list(rows)) for rows in tidied]
 
 
+def _strands_anyone(judge: Judge, policy: Scheduled, key: int) -> bool:
+    """Whether it leaves people at a facility that closes. `soonest-bed` may well do so too."""
+    if judge.can_end_early:
+        return False
+    with progress.unreported():
+        care = judge.simulator(policy).run(_TRACED_RUNS, key).care
+    return bool((care["received"] - care["treated"]).sum() >= _TRACED_RUNS / 2)
+
+
 def _in_the_files_order(scenario: Scenario, found: Scheduled) -> list[Row]:
     rows = [named(found.scenario, row) | {"repeat": row.repeats} for row in found.rows]
     return list(read_schedule(rows, scenario).rows)
@@ -124,9 +134,12 @@ def make_schedule(
     rival = judge.rival(trial_runs, key ^ 1).sum(axis=1).mean()
     lead = (judge.trial(best, trial_runs, key ^ 1).score - rival) / judge.stake
     # A slight gain must not crowd the lightly hurt into one facility, or into a trauma centre.
-    settled = maker.last_level_classes if lead > _FAR_BEHIND else ()
-    budget, patience = (runs // 6, 1) if lead > _CLEAR_LEAD else (runs // 2, 4)
+    is_sound = lead > _FAR_BEHIND and not _strands_anyone(judge, best, key ^ 1)
+    settled = maker.last_level_classes if is_sound else ()
+    budget, patience = (runs // 6, 1) if is_sound and lead > _CLEAR_LEAD else (runs // 2, 4)
     best = edited(maker, judge, best, budget, key ^ 4, patience, settled)
-    if not s.incident.is_uncertain:  # A wave plan must keep rotating, for it may end anywhere.
+    if s.incident.is_uncertain:  # It is not shortened, as it must rotate wherever it may end.
+        best = maker.policy(with_spare_classes(s, best.rows))
+    else:
         best = _shortened(maker, judge, best, max(runs // 150, 10), key ^ 5)
     return Scheduled.of("schedule", scenario, _in_the_files_order(scenario, best))

@@ -28,7 +28,7 @@ class Replications:
     class_values: Floats
     class_people: Floats
     peak_queues: Floats  # By facility, in the first replications.
-    over_limit: float
+    over_limit: float  # The mean of a replication.
     waits_90th_percentile: list[float | None]  # By class, and then of all.
     classes: Records
     sites: Records
@@ -88,7 +88,7 @@ def gathered(whole: Tally, parts: list[Part]) -> Replications:
         class_values=whole.class_values,
         class_people=whole.class_people,
         peak_queues=whole.peak_queues,
-        over_limit=float(sum(tally.over_limit[0] for tally in tallies)),
+        over_limit=float(sum(tally.over_limit[0] for tally in tallies)) / len(whole.values),
         waits_90th_percentile=_late_waits(whole),
         classes=_added([tally.classes for tally in tallies]),
         sites=_added([tally.sites for tally in tallies]),

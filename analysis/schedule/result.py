@@ -16,6 +16,7 @@ from ..results.result import DISCLAIMER, Result, Section, about, opening, warnin
 from ..results.tables import Column, Table, label
 from ..simulate.result import Simulation
 from ..simulate.shortfalls import RIVAL, SLIGHT, worth_word
+from ..solve.troubles import left_waiting
 from .revision import Revision, changes_table, revision_as_data, revision_sections
 
 _FIND = "For each vehicle, find the first row that it can serve and for which someone is waiting."
@@ -108,8 +109,15 @@ class Schedule(Result, Listed):
         warnings = self._simulation._shortfalls("schedule", _USUAL_LOSS if is_uncertain else SLIGHT)
         if (left := self._simulation._figures["schedule"]["never_fetched"]) >= 0.05:
             warnings.append(
-                f"On average {left:.3g} casualties are never fetched, as no vehicle can take them "
-                "to an open facility that accepts them."
+                f"On average {left:.3g} casualties are never fetched, for want of a vehicle or of "
+                "an open facility that accepts them."
+            )
+        warnings += left_waiting(self.scenario, self._simulation._runs["schedule"], least=0.25)
+        people = self.scenario.incident.all_casualties.sum()
+        if (over := self._simulation._figures["schedule"]["over_limit"]) >= max(people / 10, 1):
+            warnings.append(
+                f"On average {over:.3g} casualties go beyond the facilities' limits. Ask for more "
+                "places, or add facilities."
             )
         if len(self.scenario.class_names) > 1 and self._simulation._conditions.is_order_free:
             warnings.append(

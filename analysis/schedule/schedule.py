@@ -16,6 +16,7 @@ from ...policies.schedule import Scheduled
 from ...scenarios.files.reading import ScenarioLike, load
 from ...scenarios.ordering import Order
 from ...scenarios.scenario import Scenario
+from ...scenarios.schedule_checks import faults_of, printed_numbers
 from ...scenarios.schedules import ScheduleLike
 from ...scenarios.situation.reading import SituationLike
 from ...scenarios.situation.under_way import under_way
@@ -95,6 +96,12 @@ def _list_in_use(s: Scenario, keep: ScheduleLike | None, least_gain: object) -> 
     return replace(kept, table=Scheduled.of(kept.name, s, without_used_up(s, kept.rows)).table)
 
 
+def _faults_of_the_kept(kept: Scheduled) -> list[str]:
+    """With its rows numbered as they are now shown, without those that are used up."""
+    places = [f"row {number}" for number in printed_numbers([r.repeats for r in kept.rows])]
+    return [f"{kept.name}: {fault}" for fault in faults_of(kept.scenario, kept.rows, places)]
+
+
 def _revised(
     kept: Scheduled, fresh: Scheduled, conditions: Conditions, count: int, seed: int,
     least_gain: float | None,
@@ -103,7 +110,7 @@ def _revised(
     s, key = kept.scenario, stream_key(seed, EVALUATION)
     decision = reviewed(kept, fresh, conditions, stream_key(seed, TUNING), least_gain)
     old, new = (Simulator(s, p, conditions).run(count, key) for p in (kept, decision.challenger))
-    revision = revision_of(kept.rows, decision, old, new, kept.warnings())
+    revision = revision_of(kept.rows, decision, old, new, _faults_of_the_kept(kept))
     rows = (decision.challenger if revision.changed else kept).rows
     return Scheduled.of("schedule", s, rows), revision
 

@@ -109,7 +109,7 @@ def figures_of(
         "never_fetched": left,
         "untreated": untreated,
         "uncovered": float(run.classes["uncovered"].sum() / count),
-        "over_limit": run.over_limit / count,
+        "over_limit": run.over_limit,
         "fetched": (run.sites["fetched"] / count).tolist(),
         "time_to_clear": [
             float(site["clearing_time"] / count) if site["cleared"] == count else None

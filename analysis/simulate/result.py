@@ -25,7 +25,7 @@ from ..results.tables import Table
 from . import tables
 from .figures import figures_of
 from .log import COLUMNS, log_rows
-from .shortfalls import RIVAL, SLIGHT, shortfalls
+from .shortfalls import RIVAL, SLIGHT, below_nearest, shortfalls
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,7 +128,8 @@ class Simulation(Result):
 
     def _shortfalls(self, name: str, slight: float = SLIGHT) -> list[str]:
         subject, ours = "This list" if name == "schedule" else name, self._runs[name].class_values
-        return list(shortfalls(self.scenario, self._conditions, ours, self._rival, subject, slight))
+        found = shortfalls(self.scenario, self._conditions, ours, self._rival, subject, slight)
+        return [*found, *below_nearest(ours, self._rival, self._nearest, subject)]
 
     def _assumptions(self) -> list[str]:
         s, policies = self.scenario, self._policies.values()

@@ -29,6 +29,16 @@ def _is_far_below(ours: Floats, theirs: Floats) -> bool:
     return bool(theirs.mean() - ours.mean() + margin > _FAR_BELOW * theirs.mean() > 0)
 
 
+def below_nearest(ours: Floats, rival: Floats, nearest: Floats, subject: str) -> Iterator[str]:
+    """A warning for an incident in which `soonest-bed` is itself a poor guide."""
+    own = ours.sum(axis=1)
+    if _is_far_below(own, nearest) and nearest.mean() > rival.sum(axis=1).mean():
+        yield (
+            f"{subject} is {1 - own.mean() / nearest.mean():.0%} below always using the nearest "
+            f"facility: {own.mean():.3g} against {nearest.mean():.3g}."
+        )
+
+
 def shortfalls(
     scenario: Scenario,
     conditions: Conditions,

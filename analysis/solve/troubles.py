@@ -29,9 +29,14 @@ def never_treated(s: Scenario, run: Replications) -> Iterator[str]:
             f"On average {_by_class(s, left)} casualties are never fetched, and so never treated. "
             "Check that each has a vehicle and an open facility, and that the policy uses them."
         )
-    waiting = (run.care["received"] - run.care["treated"]) / count
+    yield from left_waiting(s, run, FEW)
+
+
+def left_waiting(s: Scenario, run: Replications, least: float) -> Iterator[str]:
+    """A sentence on those at a facility with no beds left, if there are at least so many."""
+    waiting = (run.care["received"] - run.care["treated"]) / len(run.values)
     stuck = [j for j in np.argsort(-waiting.sum(axis=1)).tolist() if waiting[j].max() >= FEW]
-    if stuck:
+    if stuck and waiting.sum() >= least:
         parts = [
             f"{_by_class(s, waiting[j])} at {s.facility_names[j]}" for j in stuck[:_MOST_NAMED]
         ]

@@ -19,6 +19,7 @@ from ...core.parallel import run_in_parallel
 from ...core.resources import cores, memory_limit
 from ...core.vocabulary import argument
 from ..handing_out import seed_of
+from ..lesson import NOT_TRIED
 from ..lessons import set_up
 from ..notebook_files import Notebook
 from .gradebook import Gradebook, LessonMarks, Mark
@@ -115,6 +116,9 @@ def _run_and_mark(
         name: _mark(checks, failures.get(name, ""), borrowed.get(name))
         for name, checks in own.checks.items()
     }
+    if own.errors:  # A cell that failed may well have held the answer.
+        failed = Mark(False, "No answer reached the check. See the errors below.")
+        marks = {n: failed if m.message == NOT_TRIED else m for n, m in marks.items()}
     return replace(unmarked, marks=marks, notes=tuple(notes))
 
 

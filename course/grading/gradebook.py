@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from ...analysis.results.result import Result, Section
 from ...analysis.results.tables import Column, Table, label
-from ...core.errors import InputError
+from ...core.errors import InputError, listing
 from ...core.output import write_csv, write_text
 from ...scenarios.files.workbook import write_workbook
 from ..handing_out import folder_of
@@ -15,6 +15,7 @@ from .submissions import FEEDBACK
 
 WRITTEN = "written-answers.csv"
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_REMARKS = 30
 _LONGEST_CELL = 32_000  # A spreadsheet's limit.
 
 
@@ -58,8 +59,9 @@ class LessonMarks:
             [self.problem] if self.problem else [f"{n}: {m.message}" for n, m in self.marks.items()]
         )
         lines += self.notes
+        blank = "No answer was read." if self.problem else "No answer."
         for name, text in self.written.items():
-            lines.append(f"{name}: {'Your instructor will read it.' if text else 'No answer.'}")
+            lines.append(f"{name}: {'Your instructor will read it.' if text else blank}")
         title = f"Lesson {self.lesson}: {self.points} of {len(self.marks)}"
         return "\n  ".join([title, *lines])
 
@@ -123,21 +125,25 @@ class Gradebook(Result):
     def _sections(self) -> list[Section]:
         records = self.to_dict()["students"]
         keys = {"points": "Points", "out_of": "Out of", "withheld": "Withheld"}
+        columns = [label("student"), *(Column(*item) for item in keys.items())]
         table = Table(
             "students",
             "Marks",
-            [label("student"), *(Column(*item) for item in keys.items())],
-            [[r["student"], *(r[key] for key in keys)] for r in records],
+            [*columns, Column("flags", "Flags")],
+            [[r["student"], *(r[key] for key in keys), len(r["flags"])] for r in records],
             "Each exercise is worth one point. A point is withheld if the answer is right but was "
-            "taken from casevac itself. Written answers are left for you to mark.",
+            "taken from casevac itself. A flag is a reason to doubt that the work is the "
+            "student's own. Written answers are left for you to mark.",
         )
-        remarks = [
-            _printable(f"{r['student']}. {remark}")
-            for r in records
-            for remark in dict.fromkeys(r["problems"] + r["flags"])
-        ]
-        if len(remarks) > 20:
-            remarks[20:] = [f"The gradebook has {len(remarks) - 20:,} more such remarks."]
+        whose: dict[str, dict[str, None]] = {}
+        for key in ("flags", "problems"):
+            for record in records:
+                for remark in record[key]:
+                    whose.setdefault(remark, {})[record["student"]] = None
+        remarks = [_printable(f"{listing(who, 6)}. {remark}") for remark, who in whose.items()]
+        if len(remarks) > _MOST_REMARKS:
+            more = len(remarks) - _MOST_REMARKS
+            remarks[_MOST_REMARKS:] = [f"The gradebook has {more:,} more such remarks."]
         ran = "Grading ran the students' code on this computer."
         return [table, *remarks, " ".join([ran, *self.notes])]
 

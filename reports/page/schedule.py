@@ -11,7 +11,7 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.schedules import made_at
 from .paper import printed_page
 from .sheet_rows import NumberedRow, Rows
-from .sheets import ClassSection, Sheets, sheets_of
+from .sheets import MANY, ClassSection, Sheets, sheets_of
 
 _MOST_BOXES = 5000  # A row of more gets a space for a tally.
 _LONGEST_PIECE = 150  # A longer row is printed in pieces, so that each piece fits on a page.
@@ -131,6 +131,7 @@ def schedule_html(
         laps=_laps,
         decimals=_decimals(sheets),
         most_boxes=_MOST_BOXES,
+        many=MANY,
     )
 
 

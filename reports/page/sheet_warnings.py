@@ -19,7 +19,6 @@ def unserved_warnings(rows: list[NumberedRow], reaches: list[tuple[Kind, Reach]]
     can_go = {(kind.name, j) for kind, reach in reaches for j, _ in reach.minutes}
     reached = {j for _, j in can_go}
     if not reached:
-        yield "No vehicle in this plan can take these casualties to a hospital. Ask for one."
         return
     if idle := [row for row in rows if row.facility not in reached]:
         yield (

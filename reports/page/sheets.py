@@ -9,12 +9,19 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from ...analysis.facility_remarks import care_remarks, limit_remarks, openings_and_closings
+from ...analysis.facility_remarks import (
+    care_remarks,
+    limit_remarks,
+    openings_and_closings,
+    why_stranded,
+)
 from ...analysis.reach import Reach, reaches
 from ...scenarios.incident import FLEXIBLE, Kind
 from ...scenarios.scenario import Scenario
 from .sheet_rows import NumberedRow, Place, Rows, class_order, last_places, letters, numbered
 from .sheet_warnings import limit_warnings, shortfall_warnings, unserved_warnings
+
+MANY = 12  # With so many hospitals, a sheet's totals leave out those that get nobody.
 
 
 @dataclass
@@ -112,13 +119,16 @@ def _section(s: Scenario, i: int, k: int, every_row: list[NumberedRow]) -> Class
     rows, able = [r for r in every_row if (r.location, r.triage) == (i, k)], reaches(s, i, k)
     expected = 0 if s.casualties is None else int(s.incident.all_casualties[i, k])
     lineage = [s.classes[n] for n in s.incident.document.lineage(k)] if s.classes else []
+    reached = {j for _, reach in able for j, _ in reach.minutes}
+    whom = "these casualties" if expected or s.casualties is None else "any who are found here"
     return ClassSection(
         k,
         expected,
         next((list(triage.needs) for triage in lineage if triage.needs), []),
         _parts(k, rows, able),
-        {j for _, reach in able for j, _ in reach.minutes},
+        reached,
         [
+            *([] if reached else [why_stranded(s, k, whom)]),
             *unserved_warnings(rows, able),
             *shortfall_warnings(rows, expected if able else 0),
             *limit_warnings(s, rows, every_row),
@@ -141,11 +151,12 @@ def _sheet(s: Scenario, i: int, rows: list[NumberedRow], places: dict[int, Place
     order = class_order(here, places)
     sections = [_section(s, i, k, rows) for group in order for k in group]
     used = sorted({row.facility for row in here}.union(*(section.reached for section in sections)))
+    totals = [_totals(s, j, sections) for j in used]
     return LocationSheet(
         s.location_names[i],
         order,
         sections,
-        [_totals(s, j, sections) for j in used],
+        [line for line in totals if any(line.total[:2]) or line.remarks or len(totals) < MANY],
         list(filter(None, (openings_and_closings(s, j) for j in used))),
         [kind.name for kind in s.incident.kinds if kind.count and kind.home == i],
     )

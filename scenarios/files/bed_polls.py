@@ -10,6 +10,7 @@ from typing import Any
 from ...core.errors import InputError, listing, quoted, suggest
 from ..fields import FieldError, as_total, is_list, match_keys
 from ..names import Names
+from ..plausibility import is_named_total
 from ..quantities import name_key
 from ..schema import Facility
 from ..tables.records import read_records
@@ -60,7 +61,7 @@ def apply_poll(sheet: Sheet, data: dict[str, Any], origin: Origin) -> None:
     for number, answer in enumerate(answers):
         name, place = str(answer.get("name", "")), own.cells["facilities", number]
         if (j := names.find_loosely(name)) is None:
-            strangers.append(name)
+            strangers += [] if is_named_total(name) else [name]
             continue
         if j in answered:
             raise InputError(f"{quoted(name)} has a second row.", key=place, advice="Keep one.")

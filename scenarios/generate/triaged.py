@@ -73,12 +73,6 @@ def _roles(draft: Draft, hospitals: list[Hospital], greens: int) -> list[list[st
     tiers = [trauma_tier(h.trauma) for h in hospitals]
     adult = [j for j, h in enumerate(hospitals) if not h.is_for_children]
     best = min((tiers[j] for j in adult), default=1)
-    if best > 1:
-        draft.notes.append(
-            "No adult Level I or II trauma centre is known within the radius, so the best equipped "
-            f"hospitals there take the red casualties. Raise {argument('radius_km')} to reach one, "
-            "or set each hospital's accepts."
-        )
     others = (draft.data["facilities"][j] for j in adult if tiers[j] > 1)
     share = draft.data["free_bed_share"]
     beds = sum(f.get("beds") or max(f["total_beds"] * share, 1) for f in others)
@@ -174,6 +168,25 @@ def _vehicles(
     return vehicles
 
 
+def _note_missing_centre(draft: Draft, selection: Selection) -> None:
+    """In the file too, where whoever opens it later will see it."""
+    adult = [h for h in selection.kept if not h.is_for_children]
+    if min((trauma_tier(h.trauma) for h in adult), default=1) == 1:
+        return
+    mend = f"Raise {argument('radius_km')} to reach one, or set each hospital's accepts."
+    if centre := selection.next_centre:
+        wider = argument("radius_km", math.ceil(centre.km))
+        mend = f"The nearest is {quoted(centre.name)}, {centre.km:.0f} km away: {wider} adds it."
+    lack = (
+        "No adult Level I or II trauma centre is known within the radius, so the best equipped "
+        "hospitals there take the red casualties."
+    )
+    draft.notes.append(f"{lack} {mend}")
+    draft.comments[()] += f"\n{lack}\n{mend}"
+    if selection.has_trauma_levels:  # The name heads every printed sheet.
+        draft.data["name"] += " (no major trauma centre in this plan)"
+
+
 def _note_uncounted_centres(draft: Draft, selection: Selection) -> None:
     """A missing number should not take a major trauma centre out of a plan unnoticed."""
     if names := [
@@ -202,6 +215,7 @@ def add_triage(draft: Draft, selection: Selection) -> None:
         comments["classes", k, "survival"] = f"assumed{source}"
         comments["classes", k, "treatment_time"] = "assumed: the mean minutes in a bed"
     _add_hospitals(draft, selection.kept, people["green"])
+    _note_missing_centre(draft, selection)
     _note_uncounted_centres(draft, selection)
     data["vehicles"] = _vehicles(draft, selection.kept, people)
     data["travel"] |= {"distribution": "lognormal", "cv": 0.3}

@@ -22,10 +22,12 @@ from .kinds import (
     is_open,
     kind_by_name,
     says,
+    trauma_tier,
     type_of,
 )
 from .lists import open_list
 
+_FARTHEST_CENTRE_KM = 300
 _UNNAMED = "Unnamed"
 _SAME_SPOT_KM, _SAME_GROUNDS_KM = 0.03, 0.25
 
@@ -69,6 +71,7 @@ class Selection:
     too_far: int
     has_trauma_levels: bool
     notes: list[str]
+    next_centre: Hospital | None = None  # The nearest major trauma centre beyond the radius.
 
     @property
     def uncounted(self) -> list[Hospital]:
@@ -274,6 +277,13 @@ def select(path: Path, sites: Floats, options: ListOptions) -> Selection:
             key=str(path),
             advice=f"Raise {argument('radius_km')}.",
         )
+    beyond = np.flatnonzero((nearest > radius) & (nearest <= _FARTHEST_CENTRE_KM))
+    for k in sorted(beyond.tolist(), key=lambda k: nearest[k]):
+        if trauma_tier(columns.text(rows[k], "trauma")) == 1:
+            hospital = _hospital(rows[k], columns, places[k], float(nearest[k]), options)
+            if not (hospital.is_for_children or _reason(hospital, rows[k], columns, options)):
+                selection.next_centre = hospital
+                break
     _note_assumptions(selection, kept_rows, columns)
     _without_repeats(selection)
     selection.kept = _told_apart(selection.kept)

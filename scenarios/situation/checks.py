@@ -100,7 +100,9 @@ def _odd_facilities(situation: Situation, s: Scenario) -> Iterator[str]:
     for row in situation.facilities:
         beds = usual[s.facility_names.index(row.name)] if row.beds is None else row.beds
         in_beds, queued = (sum(s.incident.counts(each)) for each in (row.in_beds, row.queued))
-        if in_beds > beds:
+        if queued and not beds:
+            yield f"{row.name} has {queued:,} queued and no beds, and nobody is moved on from it."
+        elif in_beds > beds:
             yield (
                 f"{row.name} has {in_beds:,} in beds, and beds for {beds:,}. That is taken as "
                 "given: nobody else starts there until a bed is free."
@@ -122,7 +124,9 @@ def _odd_trip(row: OnTheRoad | LogEntry, now: float, s: Scenario, is_open: bool)
         yield f"{row.facility} does not accept {whom}"
     if not trips[:, j].any():
         yield f"{kind.name} has no route to {row.facility}"
-    if isinstance(row, OnTheRoad) and row.casualties and not is_open:
+    left = row.time if isinstance(row, LogEntry) else now
+    due = left + trips[:, j].max() if row.arrives_at is None else row.arrives_at
+    if row.casualties and not is_open and (isinstance(row, OnTheRoad) or due > now):
         yield f"{row.facility} has no beds, and nobody is diverted"
     if kind.available_at > now + INSTANT:
         yield f"{kind.name} is not available until {when(kind.available_at, s)}"

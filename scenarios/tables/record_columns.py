@@ -63,6 +63,10 @@ def possible_columns(group: str, data: Mapping[str, Any]) -> dict[str, RecordCol
             columns[key] = columns[key]._replace(names=needs)
             for need in needs:
                 add(RecordColumn(key, need, "tick", needs), key == "offers")
+        for need in needs:  # As in paediatric and pediatric.
+            for spelling in (need.replace("ae", "e"), need.replace("ped", "paed")):
+                for heading in (spelling, f"{spelling}s"):
+                    parts.setdefault(heading, RecordColumn("offers", need, "tick", needs))
         taken = set(map(squash, parts))
         for name in columns["limit"].names:
             words = (word for word in _poll_headings(name) if squash(word) not in taken)

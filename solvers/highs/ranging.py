@@ -17,6 +17,7 @@ from ..checking import valid_duals
 from ..program import Answer, Program
 from .interface import Ranges, Session
 from .linear import relaxed_optimum
+from .price_ranges import whole_ranges
 from .settling import solve_with_ties_settled
 
 OWN_ROWS = ("facility_capacity", "dedicated_fleet", "flexible_fleet")
@@ -90,7 +91,8 @@ def ranging_of(program: Program) -> Ranging:
     answer = solve_with_ties_settled(session)
     ranges, unit = session.ranges(), math.exp(-objective_shift(scenario)) if scenario else 1.0
     columns = _variables(scenario, program, answer, ranges, unit)
-    return Ranging(_resources(scenario, session, answer, ranges, unit), *columns)
+    whole = ranges._replace(limits=whole_ranges(session, answer, ranges.limits))
+    return Ranging(_resources(scenario, session, answer, whole, unit), *columns)
 
 
 def _family(component: Any, model: Any, names: tuple[str, ...]) -> str | None:

@@ -85,3 +85,14 @@ def test_without_gymnasium_it_says_what_to_install(monkeypatch):
     monkeypatch.setattr("casevac.analysis.env.find_spec", lambda name: None)
     with pytest.raises(casevac.CasevacError, match=r"casevac\[rl\]"):
         casevac.env("by-hand")
+
+
+def test_the_optimal_policy_can_be_played():
+    s = casevac.load("by-hand").replace(casualties=2)
+    env, total, is_over = casevac.env(s, policy="optimal"), 0.0, False
+    env.reset(seed=3)
+    while not is_over:
+        _, reward, is_over, *_ = env.step(env.suggest())
+        total += reward
+    simulated = casevac.simulate(s, policies="optimal", replications=2, seed=3)
+    assert total == pytest.approx(simulated._runs["optimal"].values[0])

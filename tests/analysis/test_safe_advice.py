@@ -13,7 +13,7 @@ ADVICE = Path(__file__).with_name("advice")
 
 @pytest.fixture
 def modest_search(monkeypatch):
-    """A fifth of the usual effort, which can only make these tests harder to pass."""
+    """Under half of the usual effort, which can only make these tests harder to pass."""
     monkeypatch.setattr("casevac.search.schedule.EFFORT", 0.8e8)
 
 
@@ -229,3 +229,43 @@ def test_no_addition_costs_lives_and_the_report_ranks_them_alike(short_search, t
         )
     casevac.report(s, tmp_path / "page.html", policies="nearest")
     assert made._additions.html() in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_a_list_does_not_copy_the_rule_in_sending_a_trainload_to_a_closing_hospital(modest_search):
+    made = casevac.schedule(ADVICE / "train-to-a-closing-hospital.toml", replications=20)
+    figures = made.to_dict()["policies"]
+    assert figures["soonest-bed"]["untreated"] >= 50
+    assert figures["schedule"]["untreated"] < 1
+    assert made.value > 80  # The 75 green casualties count 1 each, whenever they are treated.
+
+
+def test_a_list_or_card_that_strands_a_trainload_says_so():
+    path = ADVICE / "train-to-a-closing-hospital.toml"
+    rows = [{"location": "Ferry", "class": "green", "facility": "Near", "casualties": 70}]
+    result = casevac.simulate(path, policies="schedule", schedule=rows, replications=2)
+    assert any("below always using the nearest" in warning for warning in result.warnings)
+    assert "still waiting at a hospital when it closes" in words(casevac.cards(path, "soonest-bed"))
+
+
+def test_a_list_says_who_is_left_at_a_facility_that_closes(modest_search):
+    made = casevac.schedule(ADVICE / "beds-close-for-good.toml", replications=50)
+    assert any("are never treated" in warning for warning in made.warnings)
+
+
+def test_children_whom_nobody_expected_do_not_wait_for_every_adult(monkeypatch):
+    monkeypatch.setattr("casevac.search.schedule.WAVE_EFFORT", 0)
+    red = {"name": "red", "survival": {"initial": 1, "half_life": 60}, "treatment_time": 10}
+    forecast = casevac.Scenario(
+        time_unit="minutes",
+        classes=[red, {"name": "child", "like": "red"}],
+        locations=[{"name": "Gate", "ambulances": 1, "casualties": {"red": 6, "child": 0}}],
+        facilities=[{"name": "General", "beds": 9}],
+        travel={"times": [[10]], "distribution": "fixed"},
+        uncertainty={"size": [0.5, 2]},
+    )
+    made = casevac.schedule(forecast, replications=20)
+    day = forecast.replace(casualties=[{"red": 6, "child": 1}], uncertainty=None)
+    result = casevac.simulate(day, policies=[made], replications=2).to_dict()
+    assert result["policies"]["schedule"]["classes"]["child"]["value"] == pytest.approx(
+        2 ** (-1 / 6)
+    )

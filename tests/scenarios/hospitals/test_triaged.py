@@ -112,3 +112,20 @@ def test_helicopters_come_when_the_trauma_centre_is_far(new):
 def test_bad_counts_write_nothing(new, counts, flags, words):
     outcome = new(ROWS, *flags, counts=counts)
     assert (outcome.status, words in outcome.err, Path("s.toml").exists()) == (2, True, False)
+
+
+def test_a_polls_places_for_minor_injuries_are_not_beds_for_the_critically_hurt():
+    limit = {"red": 1, "yellow": 2, "green": 30}
+    s = casevac.Scenario(
+        time_unit="minutes",
+        free_bed_share=0.01,
+        classes=[{"name": name, "survival": 0.9, "treatment_time": 30} for name in limit],
+        locations=[{"name": "Rally", "ambulances": 1, "casualties": {"red": 2}}],
+        facilities=[
+            {"name": "Small", "total_beds": 25, "limit": limit},
+            {"name": "Large", "total_beds": 900, "limit": limit},
+            {"name": "Polled only", "limit": limit},
+        ],
+        travel={"times": [[10, 20, 30]]},
+    )
+    assert s.beds.tolist() == [3, 9, 33]
