@@ -10,9 +10,7 @@ from .common import SCENARIO_HELP, Json, Seed, check_outputs, emit, option, work
 
 
 def run(
-    scenario: Annotated[
-        str | None, typer.Argument(metavar="[SCENARIO]", help=SCENARIO_HELP)
-    ] = None,
+    scenario: Annotated[str | None, typer.Argument(metavar="SCENARIO", help=SCENARIO_HELP)] = None,
     steps: Annotated[bool, option("Show Algorithm 2 step by step.", "--steps")] = False,
     random: Annotated[int | None, option("Use N random instances instead.", metavar="N")] = None,
     seed: Seed = 0,

@@ -12,14 +12,14 @@ _FACILITIES = 2  # The nearest, taken in turn.
 
 
 def _rows_for(s: Scenario, k: int) -> list[Row]:
-    incident, rows = s.incident, []
+    incident, rows, load = s.incident, [], max(load_of(s, ANY_VEHICLE, k), 1)
     for i in range(len(s.locations)):
         able = [
             j
             for j in incident.driving_times[i].argsort(kind="stable").tolist()
             if any(incident.can_serve(kind, i, j, k) for kind in incident.kinds)
         ]
-        rows += [Row(i, k, j, load_of(s, ANY_VEHICLE, k)) for j in able[:_FACILITIES]]
+        rows += [Row(i, k, j, load, ANY_VEHICLE) for j in able[:_FACILITIES]]
     return [*rows, *(row._replace(repeats=True) for row in rows)]
 
 

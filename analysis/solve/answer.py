@@ -156,8 +156,10 @@ class Answer:
         value = figures["value"]
         if classes := figures.get("classes"):
             if s.incident.counts_survivors:
+                digits = int(s.incident.is_uncertain)  # The counts are then means too.
                 parts = [
-                    f"{c['value']:.1f} of {c['casualties']:,.0f} {n}" for n, c in classes.items()
+                    f"{c['value']:.1f} of {c['casualties']:,.{digits}f} {name}"
+                    for name, c in classes.items()
                 ]
                 return f"{value:.1f} are expected to survive: {', '.join(parts)}."
             parts = [f"{c['value']:.1f} from {name}" for name, c in classes.items()]

@@ -158,7 +158,7 @@ def test_cards_that_are_clearly_below_soonest_bed_say_so(tmp_path):
 def test_a_class_with_no_card_gets_a_warning(tmp_path):
     made = casevac.cards(incident(vehicles=[{"name": "Van", "carries": {"green": 1}}]))
     (card,) = printed(made, tmp_path).values()
-    assert "No vehicle can take the red casualties at Site" in text(card)
+    assert "No vehicle in this plan can take the red casualties at Site" in text(card)
 
 
 def test_cards_that_cannot_be_simulated_are_still_made(monkeypatch, tmp_path):

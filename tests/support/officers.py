@@ -23,7 +23,7 @@ SAYS = {
     ],
     "classes": ["Pass over a class that has no load for this vehicle now."],
     "alternating": ["take the one with the lowest-numbered usable row in any part"],
-    "round": ["Go down lap 1, then down lap 2", "round has a row that some vehicle could use"],
+    "round": ["Go down lap 1, then down lap 2", "only if no vehicle can serve any of its rows"],
     "limits": ["Follow the rows even past a limit", "load no more than it has room for"],
     "holding": ["count those boxes and casualties as gone", "rub out its dots and choose again"],
 }

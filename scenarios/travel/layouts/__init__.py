@@ -32,7 +32,7 @@ def find_reading(sheet: Sheet, request: TravelRequest) -> Interpretation:
     best = _best(found, sheet, request)
     if best.fault:
         raise InputError(best.fault)
-    sites, facilities = ({cell[side] for cell in best.cells} for side in (0, 1))
+    sites, facilities = {cell[0] for cell in best.cells}, {cell[1] for cell in best.cells}
     if len(sites) < len(request.sites) or len(facilities) < len(request.facilities):
         raise _missing(sheet, request, (sites, facilities))
     request.notes.extend(f"{sheet.source}: {note}" for note in best.notes)

@@ -91,7 +91,8 @@ def test_a_bed_poll_as_the_facilities_or_as_an_update(poll):
     answers = [{"red": 4, "yellow": 8, "green": 20}, {"red": 0, "yellow": 2, "green": 5}]
     whole, updated = incident(facilities=poll), incident(bed_poll=poll)
     assert limits(whole) == limits(updated) == answers
-    assert (whole.incident.beds.tolist(), updated.incident.beds.tolist()) == ([32, 7], [6, 7])
+    # Mercy's places for green add nothing to the three beds that its total_beds give it.
+    assert (whole.incident.beds.tolist(), updated.incident.beds.tolist()) == ([32, 7], [6, 3])
 
 
 @pytest.mark.parametrize("key", ["facilities", "bed_poll"])
