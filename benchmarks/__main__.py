@@ -16,11 +16,13 @@ from . import (
     schedules,
     simulator,
     unlimited,
+    waits,
 )
 
 MODULES = {
     m.__name__.rpartition(".")[2]: m
     for m in (
+        waits,
         commands,
         plans,
         derivatives,

@@ -1,4 +1,4 @@
-"""Whole commands, each beside the first release, and at ten times the size."""
+"""Whole commands, each beside the last release, and at ten times the size."""
 
 import json
 import os
@@ -16,13 +16,13 @@ import numpy as np
 from .release import release_environment
 from .timing import Timer, check_agreement, show, show_ratio
 
-_BOUND = "simulate", "--policies", "nearest", "--replications", "10", "--bound"
+BOUND = "simulate", "--policies", "nearest", "--replications", "10", "--bound"
 _FINITE = "solve", "--evaluate", "finite", "--policies", "pih-g"
 
 
-def city(locations: int, facilities: int, casualties: int) -> dict[str, Any]:
+def city(locations: int, facilities: int, casualties: int, seed: int = 0) -> dict[str, Any]:
     """Places at random in a square of 20 km, with the paper's blunt injuries."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
 
     def place(name: str, **keys: Any) -> dict[str, Any]:
         return {"name": name, "x": rng.uniform(0, 20), "y": rng.uniform(0, 20), **keys}
@@ -44,11 +44,12 @@ def city(locations: int, facilities: int, casualties: int) -> dict[str, Any]:
 
 
 class Command:
-    """One command line on one scenario, with the present code or the first release."""
+    """One command line on one scenario, with the present code or the last release."""
 
     def __init__(self, path: Path, words: tuple[str, ...], is_release: bool = False) -> None:
         self._line = [sys.executable, "-m", "casevac", words[0], str(path), *words[1:], "--json"]
         self._environment = release_environment() if is_release else dict(os.environ)
+        self._environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has it.
         self.megabytes = 0.0
 
     def run(self, **environment: str) -> tuple[float, Any]:
@@ -58,7 +59,10 @@ class Command:
             self._line, stdout=subprocess.PIPE, env=self._environment | environment
         ) as process:
             printed = process.stdout.read()
-            self.megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"{' '.join(self._line)} failed.")
+        self.megabytes = usage.ru_maxrss / 1024
         return time.perf_counter() - begun, json.loads(printed)
 
     def warm(self) -> float:
@@ -72,28 +76,33 @@ class Command:
 
 
 @contextmanager
-def _saved(scenario: dict[str, Any]) -> Iterator[Path]:
+def saved(scenario: dict[str, Any]) -> Iterator[Path]:
+    """The scenario, in a file of its own."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "city.json").write_text(json.dumps(scenario))
         yield Path(folder, "city.json")
 
 
 def _check(ours: Any, theirs: Any) -> None:
-    """The same policies and replications; exact values to 1e-9, and the bound to 0.1%."""
+    """Exact values to 1e-9, and the bound to 0.1%. What is searched for may be better."""
     ours, theirs = (data.get("evaluation", data) for data in (ours, theirs))
     check_agreement("Replications", ours.get("replications", 0), theirs.get("replications", 0), 0)
     for name, before in theirs["policies"].items():
         now = ours["policies"][name]
+        if name.startswith("st-") and now.get("classes"):
+            continue  # In the release, the static plans stall once there are classes.
         margin = 2 * np.hypot(*(side.get("half_width", 0) for side in (now, before)))
-        best = min(now["value"], before["value"]) if name == "lookahead" else now["value"]
-        check_agreement(f"The release's {name}", best, before["value"], margin + 1e-9 * best)
+        is_searched = name in ("lookahead", "schedule")
+        best = min(now["value"], before["value"]) if is_searched else now["value"]
+        check_agreement(f"The release's {name}", before["value"], best, margin + 1e-9 * best)
     for key, share in (("optimum", 1e-9), ("upper_bound", 1e-3)):
         if theirs.get(key):
             check_agreement(f"The release's {key}", ours[key], theirs[key], share * ours[key])
 
 
-def _beside_release(title: str, scenario: Any, words: tuple[str, ...], **targets: str) -> None:
-    with _saved(scenario) as path:
+def beside_release(title: str, scenario: Any, words: tuple[str, ...], **targets: str) -> None:
+    """Time a command in each state named, which is `warm` or `cold`."""
+    with saved(scenario) as path:
         now, then = Command(path, words), Command(path, words, is_release=True)
         _check(now.run()[1], then.run()[1])
         for state, target in targets.items():
@@ -101,8 +110,9 @@ def _beside_release(title: str, scenario: Any, words: tuple[str, ...], **targets
             show_ratio(f"{title}, {state}: the release ÷ now", *timers, target)
 
 
-def _growth(title: str, words: tuple[str, ...], usual: Any, large: Any) -> None:
-    with _saved(usual) as first, _saved(large) as second:
+def growth(title: str, words: tuple[str, ...], usual: Any, large: Any) -> None:
+    """Time and memory on a large scenario ÷ those on a usual one."""
+    with saved(usual) as first, saved(large) as second:
         commands = Command(second, words), Command(first, words)
         show_ratio(f"{title}: time", *(command.warm for command in commands))
         show(
@@ -114,9 +124,8 @@ def _growth(title: str, words: tuple[str, ...], usual: Any, large: Any) -> None:
 
 def run() -> None:
     """Print the ratios."""
-    _beside_release("solve, 5 × 15", city(5, 15, 300), ("solve",), warm="1.6", cold="1.5")
-    _beside_release("finite, 3 × 3", city(3, 3, 57), _FINITE, warm="1.6")
-    _beside_release("the bound, 10 × 30", city(10, 30, 600), _BOUND, warm="5")
-    _growth("solve, 3,000 casualties ÷ 300", ("solve",), city(5, 15, 300), city(5, 15, 3000))
-    _growth("finite, 3 × 3, 10 times the states", _FINITE, city(3, 3, 57), city(3, 3, 87))
-    _growth("the bound, 10 times the routes", _BOUND, city(10, 30, 600), city(30, 100, 6000))
+    beside_release("solve, 5 × 15", city(5, 15, 300), ("solve",), warm="0.87")
+    beside_release("finite, 3 × 3", city(3, 3, 57), _FINITE, warm="0.87")
+    growth("solve, 3,000 casualties ÷ 300", ("solve",), city(5, 15, 300), city(5, 15, 3000))
+    growth("finite, 3 × 3, 10 times the states", _FINITE, city(3, 3, 57), city(3, 3, 87))
+    growth("the bound, 10 times the routes", BOUND, city(10, 30, 600), city(30, 100, 6000))

@@ -57,7 +57,7 @@ scenario = casevac.Scenario(**{fluid_instance(0, 0, (200, 100)).to_dict()})
             value = now.run(code)[1]
             check_agreement("The release", value, then.run(code)[1], 1e-9 * value)
             timers = (lambda side=side, code=code: side.run(code)[0] for side in (now, then))
-            show_ratio(f"200 × 100: {name} ÷ in the first release", *timers, "1.5 or less")
+            show_ratio(f"200 × 100: {name} ÷ in the last release", *timers, "1.15 or less")
 
 
 def run() -> None:

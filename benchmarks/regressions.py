@@ -1,9 +1,9 @@
-"""The present code beside the first release, through the public API: same values, in like time."""
+"""The present code beside the last release, through the public API: same values, in like time."""
 
 from .release import Interpreter
 from .timing import check_agreement, show_ratio
 
-_PAIRS = 31  # The margin of 20% is no wider than the noise in five.
+_PAIRS = 31  # The margin of 15% is no wider than the noise in five.
 _SETUP = """
 import numpy as np, casevac
 small = dict(ambulances=2, flexible_ambulances=2, beds=1, discount_rate=0.7)
@@ -44,4 +44,4 @@ def run() -> None:
             value, margin = now.run(code)[1]
             check_agreement(f"The release, for {name},", value, then.run(code)[1][0], margin)
             timers = (lambda side=side, code=code: side.run(code)[0] for side in (now, then))
-            show_ratio(f"{name} ÷ in the first release", *timers, "1.2 or less", _PAIRS)
+            show_ratio(f"{name} ÷ in the last release", *timers, "1.15 or less", _PAIRS)

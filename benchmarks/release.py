@@ -1,4 +1,4 @@
-"""The first release, installed from git's history, to time beside the present code."""
+"""The last release, installed from git's history, to time beside the present code."""
 
 import io
 import json
@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-FIRST_RELEASE = "df9cf04"
+LAST_RELEASE = "ff438c1"
 _ROOT = Path(__file__).parents[1]
 _SERVER = """
 import json, sys, time
@@ -25,10 +25,10 @@ for line in sys.stdin:
 
 @cache
 def release_environment() -> dict[str, str]:
-    """An environment in which `import casevac` finds the first release."""
-    site = _ROOT / "build" / FIRST_RELEASE
+    """An environment in which `import casevac` finds the last release."""
+    site = _ROOT / "build" / LAST_RELEASE
     if not site.exists():
-        git = ["git", "-C", str(_ROOT), "archive", FIRST_RELEASE]
+        git = ["git", "-C", str(_ROOT), "archive", LAST_RELEASE]
         archive = subprocess.run(git, check=True, capture_output=True).stdout
         with (
             tempfile.TemporaryDirectory() as source,
@@ -41,7 +41,7 @@ def release_environment() -> dict[str, str]:
 
 
 class Interpreter:
-    """A Python process that runs code on request, with the first release or the present code."""
+    """A Python process that runs code on request, with the last release or the present code."""
 
     def __init__(self, setup: str, is_release: bool = False) -> None:
         self._process = subprocess.Popen(

@@ -60,8 +60,8 @@ def _trip(entry: LogEntry, row: int, s: Scenario) -> _LoggedTrip:
 
 def _trips(situation: Situation, s: Scenario) -> list[_LoggedTrip]:
     """In order of departure. A log may give a row to each casualty or class in one vehicle."""
-    trips: dict[object, _LoggedTrip] = {}
-    loads: dict[object, Counter[int]] = defaultdict(Counter)
+    trips: dict[_LoggedTrip | int, _LoggedTrip] = {}
+    loads: dict[_LoggedTrip | int, Counter[int]] = defaultdict(Counter)
     for trip in sorted(_trip(entry, row, s) for row, entry in enumerate(situation.log)):
         key = trip._replace(row=0, triage=0, people=0) if trip.call_sign else trip.row
         trips.setdefault(key, trip)

@@ -9,7 +9,7 @@ end of the range is a linear program over those plans, with that one limit set f
 import highspy
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ..checking import valid_duals
 from ..program import Answer
 from .interface import OPTIONS, Session
@@ -19,7 +19,7 @@ _WIDER = 1e-7  # By less than this share, an end stays as HiGHS gave it.
 _STATUS = highspy.HighsModelStatus
 
 
-def _reach(highs: highspy.Highs, columns: Floats, entries: Floats, sign: int) -> float:
+def _reach(highs: highspy.Highs, columns: Ints, entries: Floats, sign: int) -> float:
     """The greatest of sign × a row's activity, with that sign; NaN if HiGHS cannot tell."""
     highs.changeColsCost(len(columns), columns, -sign * entries / np.abs(entries).max())
     highs.run()
@@ -38,7 +38,7 @@ def whole_ranges(session: Session, answer: Answer, of_the_basis: Floats) -> Floa
     priced = p.coefficients * duals[p.rows]
     sizes = np.abs(p.cost) + p.by_column(np.abs(priced))
     is_held = np.abs(p.cost - p.by_column(priced)) > _CANCELLED * sizes
-    is_tight = p.by_row(np.abs(priced) > _CANCELLED * sizes[p.columns]) > 0
+    is_tight = p.by_row(1.0 * (np.abs(priced) > _CANCELLED * sizes[p.columns])) > 0
     is_equation = p.row_lower == p.row_upper
     if (is_held | (p.lower == p.upper)).sum() + (is_tight | is_equation)[rows].sum() >= len(sizes):
         return ranges  # No other plan ties.
