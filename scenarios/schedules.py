@@ -60,6 +60,7 @@ class Reading:
     rows: tuple[Row, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # Those of the warnings that are about ticking off, not a row.
 
 
 class _Entry(NamedTuple):
@@ -183,7 +184,7 @@ def _sent_before(entries: list[_Entry], rows: list[Row], places: list[str]) -> d
 
 def _from_now(s: Scenario, entries: list[_Entry], reading: Reading, places: list[str]) -> Reading:
     """With those whom the situation has sent ticked off."""
-    rows, notes, warnings = list(reading.rows), list(reading.notes), list(reading.warnings)
+    rows, notes, warnings = list(reading.rows), list(reading.notes), list[str]()
     as_of = next(filter(None, (entry.cells.get(AS_OF) for entry in entries)), None)
     before, present = _sent_before(entries, rows, places), s.incident.present
     gone = present.sent.transpose(0, 2, 1)  # In the order of a route's parts.
@@ -207,7 +208,8 @@ def _from_now(s: Scenario, entries: list[_Entry], reading: Reading, places: list
         )
     rows, ticks = ticked_off(rows, s, before) if sent else (rows, 0)
     notes += [f"{ticks:,} of the {sent:,} sent so far were ticked off it."] if ticks else []
-    return Reading(tuple(rows), (*notes, *shortfalls_of(s, rows)), tuple(warnings))
+    notes += shortfalls_of(s, rows)
+    return Reading(tuple(rows), tuple(notes), (*reading.warnings, *warnings), tuple(warnings))
 
 
 def read_schedule(source: ScheduleLike, scenario: Scenario) -> Reading:

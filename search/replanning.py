@@ -74,6 +74,7 @@ class _Review:
         self._judge = Judge(s, conditions, WAVE_ALLOWANCE * s.incident.is_uncertain)
         self._runs = max(affordable_runs(s, _TRIAL_EFFORT), _FEWEST_TRIAL_RUNS)
         self._expected, self._outcomes = s.incident.all_casualties, dict[object, Replications]()
+        self._ranks = sorted(set(s.incident.ranks.tolist()))
         self._usable = [row for row in kept.rows if row.casualties and self._can_be_served(row)]
 
     def usual_least_gain(self) -> float:
@@ -92,35 +93,37 @@ class _Review:
                 self._outcomes[policy.identity] = simulator.run(self._runs, self._key ^ 7)
         return self._outcomes[policy.identity]
 
-    def _old_rows(self, k: int) -> list[Row] | None:
-        """Those that a class still needs; None if they leave some of it without a row."""
-        rows = [row for row in self._usable if row.triage == k]
-        rows = [row for row in rows if self._expected[row.location, k]]
-        short = self._expected[:, k].copy()
-        for row in rows:
-            short[row.location] -= self._expected[row[:2]] if row.repeats else row.casualties
-        return None if (short > 0).any() else rows
+    def _with_old_rows(self, rows: list[Row], rank: int) -> list[Row] | None:
+        """With the old rows of a rank's classes; None if those leave anyone without a row.
 
-    def _with_old_rows(self, rows: list[Row], k: int) -> list[Row] | None:
-        if not (old := self._old_rows(k)):
+        Classes of one rank go together, since their rows are interleaved.
+        """
+        is_restored = (self._scenario.incident.ranks == rank) & self._expected.any(axis=0)
+        old = [row for row in self._usable if is_restored[row.triage] and self._expected[row[:2]]]
+        short = self._expected * is_restored
+        for row in old:
+            short[row[:2]] -= self._expected[row[:2]] if row.repeats else row.casualties
+        if not old or (short > 0).any():
             return None
-        return self._maker.tidied([*(row for row in rows if row.triage != k), *old])
+        return self._maker.tidied([*(row for row in rows if not is_restored[row.triage]), *old])
 
     def _finished(self, rows: list[Row]) -> Scheduled:
         """A list that had rounds must not lose them, since more casualties may yet be found."""
         has_round = {row[:2] for row in rows if row.repeats}
         rounds = [row for row in self._usable if row.repeats and row[:2] not in has_round]
-        return self._maker.policy(self._maker.tidied([*rows, *rounds]))
+        # A class with no first rows must not stand behind an equally urgent class's endless round.
+        return self._maker.policy(self._maker.tidied([*rounds, *rows]))
 
     def _finalists(self, fresh: Scheduled) -> Iterator[Scheduled]:
         """The old rows of each class that they cover; the new list; and mixtures of the two."""
         rows = fresh.rows
-        for k in range(self._judge.classes):
-            rows = self._with_old_rows(rows, k) or rows
+        for rank in self._ranks:
+            rows = self._with_old_rows(rows, rank) or rows
         yield self._finished(rows)
         yield self._finished(fresh.rows)
-        for k in self._scenario.incident.urgent_classes:
-            if mixed := self._with_old_rows(fresh.rows, k):
+        incident = self._scenario.incident
+        for rank in sorted(set(incident.ranks[incident.urgent_classes].tolist())):
+            if mixed := self._with_old_rows(fresh.rows, rank):
                 yield self._finished(mixed)
 
     def challenger(self, fresh: Scheduled, least_gain: float) -> Scheduled:
@@ -131,8 +134,8 @@ class _Review:
         runs = affordable_runs(self._scenario, _EDITING_EFFORT)
         best = edited(maker, judge, best, runs, key ^ 9, 1, maker.last_level_classes)
         progress.report("Comparing with the list in use", 0)
-        for k in reversed(self._scenario.incident.by_urgency):
-            if rows := self._with_old_rows(best.rows, k):
+        for rank in reversed(self._ranks):
+            if rows := self._with_old_rows(best.rows, rank):
                 familiar = self._finished(rows)
                 best = familiar if self._is_as_good(familiar, best, least_gain) else best
         return best

@@ -17,7 +17,7 @@ from ...scenarios.files.reading import ScenarioLike, load
 from ...scenarios.ordering import Order
 from ...scenarios.scenario import Scenario
 from ...scenarios.schedule_checks import faults_of, printed_numbers
-from ...scenarios.schedules import ScheduleLike
+from ...scenarios.schedules import ScheduleLike, read_schedule
 from ...scenarios.situation.reading import SituationLike
 from ...scenarios.situation.under_way import under_way
 from ...scenarios.variants import with_uncertainty
@@ -92,14 +92,12 @@ def _list_in_use(s: Scenario, keep: ScheduleLike | None, least_gain: object) -> 
     if least_gain is not None and not is_a_gain:
         advice = "Give a number, 0 or more."
         raise InputError(f"{quoted(least_gain)} cannot be used.", key="least_gain", advice=advice)
-    kept = Scheduled.read("The list in use", s, keep)
-    return replace(kept, table=Scheduled.of(kept.name, s, without_used_up(s, kept.rows)).table)
-
-
-def _faults_of_the_kept(kept: Scheduled) -> list[str]:
-    """With its rows numbered as they are now shown, without those that are used up."""
+    reading = read_schedule(keep, s)
+    kept = Scheduled.of("The list in use", s, without_used_up(s, list(reading.rows)))
+    # Its faults are given with its rows numbered as they are now shown.
     places = [f"row {number}" for number in printed_numbers([r.repeats for r in kept.rows])]
-    return [f"{kept.name}: {fault}" for fault in faults_of(kept.scenario, kept.rows, places)]
+    cautions = *reading.doubts, *faults_of(s, kept.rows, places)
+    return replace(kept, remarks=reading.notes, cautions=cautions)
 
 
 def _revised(
@@ -110,7 +108,7 @@ def _revised(
     s, key = kept.scenario, stream_key(seed, EVALUATION)
     decision = reviewed(kept, fresh, conditions, stream_key(seed, TUNING), least_gain)
     old, new = (Simulator(s, p, conditions).run(count, key) for p in (kept, decision.challenger))
-    revision = revision_of(kept.rows, decision, old, new, _faults_of_the_kept(kept))
+    revision = revision_of(kept.rows, decision, old, new, kept.warnings())
     rows = (decision.challenger if revision.changed else kept).rows
     return Scheduled.of("schedule", s, rows), revision
 

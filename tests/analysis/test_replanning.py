@@ -113,6 +113,18 @@ def test_a_wave_plan_keeps_its_round_for_a_class_with_nobody_waiting():
     assert [(row["class"], row["facility"]) for row in made.round] == [("yellow", "Far")]
 
 
+def test_an_unexpected_child_does_not_wait_behind_the_adults_round():
+    classes = [*SCENARIO.to_dict()["classes"], {"name": "child", "like": "red"}]
+    keep = rows(("Far", 1), triage="child", repeat=True)
+    keep += rows(("Near", 6)) + rows(("Near", 1), repeat=True)
+    scenario = SCENARIO.replace(classes=classes)
+    made = revised(FULL, keep, scenario)
+    now = FULL | {"waiting": [{"casualties": {"red": 9, "child": 1}}]}
+    log = casevac.simulate(scenario, now=now, policies=[made], replications=2).log()
+    assert made.revision.changed
+    assert log.loc[log["class"] == "child", "picked_up"].tolist() == [40]
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_one_count_of_those_sent_serves_a_list_made_part_way(suffix, tmp_path):
     first = revised(situation({"beds": 0}, red=3, Near=2, Far=1), rows(("Near", 2), ("Far", 1)))
