@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core import progress
-from ..core.errors import InputError, whole
+from ..core.errors import InputError, listing, whole
 from ..core.parallel import run_in_parallel
 from ..core.streams import EVALUATION, TUNING, stream_key
 from ..policies.catalogue import Choices, built_in
@@ -32,6 +32,7 @@ from .simulate.shortfalls import RIVAL, worth_word
 from .simulate.simulate import checked_replications, chosen_policies, conditions_of
 
 AS_FORECAST = "as forecast"
+_MOST_NAMED = 3
 _KEYS = "value", "half_width", "classes", "untreated", "never_fetched", "over_limit", "peak_queue"
 
 
@@ -93,10 +94,35 @@ class Stress(Result):
         return float(figures["classes"].get(self._first_class, figures)["value"])
 
     def _verdict(self) -> str:
+        return " ".join([*self._breakdowns(), self._weakest()])
+
+    def _breakdowns(self) -> Iterator[str]:
+        """The cases that leave people untreated. They may be no worse than under any other plan."""
+        usual = next(case for case in self.cases if case.name == AS_FORECAST).policies[self.plan]
+        broken = [
+            case
+            for case in self.cases
+            if case.name.endswith(" closed")
+            and case.policies[self.plan]["untreated"] >= usual["untreated"] + 0.5
+        ]
+        for case in broken[:_MOST_NAMED]:
+            ours, rival = case.policies[self.plan], case.policies[RIVAL]
+            lost = [k for k, c in ours["classes"].items() if c["value"] == 0]
+            lost = [k for k in lost if usual["classes"][k]["value"] > 0]
+            whom = f", and no {listing(lost)} casualty survives" if lost else ""
+            cause = " No list can mend that: they need another facility."
+            yield (
+                f"With {case.name}, {ours['untreated']:.3g} casualties are never treated{whom}."
+                + cause * (rival["never_fetched"] >= ours["untreated"] - 0.5)
+            )
+        if others := [case.name for case in broken[_MOST_NAMED:]]:
+            yield f"Some also go untreated with {listing(others)}."
+
+    def _weakest(self) -> str:
         worst, whom = self.cases[0], f" for {self._first_class}" if self._first_class else ""
         plan = "The list" if self.plan == "schedule" else self.plan
-        if worst.shortfall <= 0:
-            return f"{plan} does at least as well as {RIVAL}{whom} in every case."
+        if worst.shortfall <= 5e-4 * self._first_value(worst.policies[RIVAL]):
+            return f"{plan} keeps up with {RIVAL}{whom} in every case."
         ours, theirs = (self._first_value(worst.policies[name]) for name in (self.plan, RIVAL))
         return (
             f'{plan} is weakest in the case "{worst.name}". There it is {1 - ours / theirs:.1%} '
@@ -127,7 +153,9 @@ class Stress(Result):
             f"± is half a 95% interval. {RIVAL} is a good dispatcher with live information, who "
             "meets each case afresh. Every other policy keeps what it made of the forecast."
         )
-        return Table("cases", "Each case, the worst first", columns, rows, note)
+        return Table(
+            "cases", f"Each case, by how far the plan is below {RIVAL}", columns, rows, note
+        )
 
     @property
     def _warnings(self) -> list[str]:

@@ -40,7 +40,7 @@ _FEWEST_RUNS = 3000
 _TRACED_RUNS, _TRACED_DAYS, _COPIED_RUNS = 30, 120, 6
 _SLIGHT = 7e-4  # The share of what is at stake that one row fewer is worth.
 _MOST_JOINS = 150
-_FAR_BEHIND = -0.04
+_FAR_BEHIND = 0.025  # Of all that soonest-bed earns, with what is at stake counted twice.
 _CLEAR_LEAD = 0.01  # Over soonest-bed. A list with less gets a longer search among edits.
 
 
@@ -132,9 +132,10 @@ def make_schedule(
     candidates, trial_runs = _candidates(maker, judge, plan(s), runs, key), runs // 60
     best = judge.best(candidates, trial_runs, key ^ 1)
     rival = judge.rival(trial_runs, key ^ 1).sum(axis=1).mean()
-    lead = (judge.trial(best, trial_runs, key ^ 1).score - rival) / judge.stake
+    verdict = judge.trial(best, trial_runs, key ^ 1)
+    lead, least = (verdict.score - rival) / judge.stake, rival - _FAR_BEHIND * (rival + judge.stake)
     # A slight gain must not crowd the lightly hurt into one facility, or into a trauma centre.
-    is_sound = lead > _FAR_BEHIND and not _strands_anyone(judge, best, key ^ 1)
+    is_sound = verdict.value > least and not _strands_anyone(judge, best, key ^ 1)
     settled = maker.last_level_classes if is_sound else ()
     budget, patience = (runs // 6, 1) if is_sound and lead > _CLEAR_LEAD else (runs // 2, 4)
     best = edited(maker, judge, best, budget, key ^ 4, patience, settled)

@@ -16,7 +16,7 @@ from ..results.result import DISCLAIMER, Result, Section, about, opening, warnin
 from ..results.tables import Column, Table, label
 from ..simulate.result import Simulation
 from ..simulate.shortfalls import RIVAL, SLIGHT, worth_word
-from ..solve.troubles import left_waiting
+from ..solve.troubles import left_at_the_scene, left_waiting
 from .revision import Revision, changes_table, revision_as_data, revision_sections
 
 _FIND = "For each vehicle, find the first row that it can serve and for which someone is waiting."
@@ -107,12 +107,8 @@ class Schedule(Result, Listed):
         """What whoever follows the list must know, such as that a simple rule does better."""
         is_uncertain = self.scenario.incident.is_uncertain
         warnings = self._simulation._shortfalls("schedule", _USUAL_LOSS if is_uncertain else SLIGHT)
-        if (left := self._simulation._figures["schedule"]["never_fetched"]) >= 0.05:
-            warnings.append(
-                f"On average {left:.3g} casualties are never fetched, for want of a vehicle or of "
-                "an open facility that accepts them."
-            )
-        warnings += left_waiting(self.scenario, self._simulation._runs["schedule"], least=0.25)
+        run = self._simulation._runs["schedule"]
+        warnings = [*self._stranded(), *warnings, *left_waiting(self.scenario, run, least=0.25)]
         people = self.scenario.incident.all_casualties.sum()
         if (over := self._simulation._figures["schedule"]["over_limit"]) >= max(people / 10, 1):
             warnings.append(
@@ -124,6 +120,13 @@ class Schedule(Result, Listed):
                 "The order is free, so a more urgent class may wait for a less urgent one."
             )
         return tuple(warnings)
+
+    def _stranded(self) -> list[str]:
+        return [
+            f"On average {whom} casualties are never fetched. They need a vehicle that carries "
+            "them and an open facility that accepts them: find what is missing."
+            for whom in left_at_the_scene(self.scenario, self._simulation._runs["schedule"], 0.05)
+        ]
 
     @property
     def notes(self) -> list[str]:
@@ -213,8 +216,9 @@ class Schedule(Result, Listed):
         """The list, and what it is worth."""
         s, exactness = self.scenario, self._exactness()
         return [
+            *(f"Warning: {warning}" for warning in self._stranded()),
             *(revision_sections(s, self.revision) if self.revision else []),
-            *(f"Warning: {warning}" for warning in self.warnings),
+            *(f"Warning: {warning}" for warning in self.warnings[len(self._stranded()) :]),
             *exactness,
             *map(_as_printed, self._lists()),
             " ".join([self._method(), *self._assumptions()[len(exactness) :]]),

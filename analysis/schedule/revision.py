@@ -139,7 +139,7 @@ def _verdict(s: Scenario, decision: Decision, old: Replications, new: Replicatio
         lead = f"Change to the new list{_BECAUSE[decision.reason]}."
         return " ".join([lead, amount, *_other_effects(old, new)])
     found = f"The best new list gains {size}" if gain > _ROUNDING else "No better list was found"
-    rule = f"a change must clearly gain more than {least:.2g} to be worth the confusion"
+    rule = f"a change must clearly gain more than {least:.2g} {noun} to be worth the confusion"
     if gain > least:
         rule += ", without costing the first class or leaving more untreated"
     return (

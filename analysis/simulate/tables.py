@@ -90,19 +90,22 @@ def bad_day_table(s: Scenario, figures: Figures) -> Table:
     """The worst tenth of days."""
     columns = [label("policy"), Column("casualties", "Casualties", TENTHS)]
     columns += [Column("value", worth_word(s), TENTHS)]
-    for name in s.class_names:
-        columns += [Column(f"value {name}", name, TENTHS), Column(f"of {name}", "of", TENTHS)]
+    people = s.incident.all_casualties.sum(axis=0) + s.incident.inbound.sum(axis=0)
+    present = [name for name, count in zip(s.class_names, people, strict=False) if count]
+    for name in present:
+        columns += [Column(f"value {name}", name, TENTHS), Column(f"of {name}", "out of", TENTHS)]
     columns += [Column("peak_queue", "Longest queue", TENTHS), label("facility", "At")]
     rows = []
     for name, figure in figures.items():
         day = figure["bad_day"]
-        by_class = (c[key] for c in day["classes"].values() for key in ("value", "casualties"))
+        by_class = (day["classes"][k][key] for k in present for key in ("value", "casualties"))
         longest = max(day["peak_queue"])
         at = s.facility_names[day["peak_queue"].index(longest)] if longest else None
         rows.append([name, day["casualties"], day["value"], *by_class, longest, at])
     note = (
         "These are means over the worst tenth of the simulated days: those on which the casualties "
-        "whose survival falls with time fare worst, person for person."
+        "whose survival falls with time fare worst, person for person. Each class's figure "
+        "is followed by its number of casualties on those days."
     )
     return Table("bad_day", "On a bad day", columns, rows, note, labels_of(figures))
 

@@ -95,7 +95,13 @@ class Answer:
             sending(names, counts, whom, self.is_in_shares)
             for counts, whom in zip((received - walk_ins).T, classes, strict=True)
         )
-        return [sentence for sentence in sentences if sentence]
+        found = [sentence for sentence in sentences if sentence]
+        if found and self._run and self.plans.scenario.incident.is_uncertain:
+            found[-1] += (
+                " These are means over larger and smaller days, so they need not add up to the "
+                "forecast."
+            )
+        return found
 
     def _which_policy(self) -> str:
         policy, policies = self.valuation.policies[self.policy], self.valuation.policies

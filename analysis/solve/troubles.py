@@ -22,14 +22,19 @@ def _by_class(s: Scenario, counts: Floats) -> str:
 
 def never_treated(s: Scenario, run: Replications) -> Iterator[str]:
     """Sentences on those left at the scene, and those left waiting at a facility."""
-    count = len(run.values)
-    left = (run.classes["to_fetch"] - run.classes["fetched"]) / count
-    if left.max() >= FEW:
+    for whom in left_at_the_scene(s, run, FEW):
         yield (
-            f"On average {_by_class(s, left)} casualties are never fetched, and so never treated. "
-            "Check that each has a vehicle and an open facility, and that the policy uses them."
+            f"On average {whom} casualties are never fetched, and so never treated. Check that "
+            "each has a vehicle and an open facility, and that the policy uses them."
         )
     yield from left_waiting(s, run, FEW)
+
+
+def left_at_the_scene(s: Scenario, run: Replications, least: float) -> Iterator[str]:
+    """Their counts by class, in words, if any class has at least so many."""
+    left = (run.classes["to_fetch"] - run.classes["fetched"]) / len(run.values)
+    if left.max() >= least:
+        yield _by_class(s, left)
 
 
 def left_waiting(s: Scenario, run: Replications, least: float) -> Iterator[str]:

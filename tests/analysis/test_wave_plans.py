@@ -148,3 +148,24 @@ def test_the_stress_command_tests_our_own_list_beside_any_policy(command, short_
         forecast["policies"]["schedule"]["value"]
         == casevac.schedule("s.toml", replications=20).value
     )
+
+
+def test_the_stress_test_names_a_hospital_on_which_a_whole_class_depends():
+    s = casevac.Scenario(
+        time_unit="minutes",
+        classes=[
+            {"name": "red", "survival": "moderate", "treatment_time": 60},
+            {"name": "green", "survival": 0.99, "treatment_time": 10},
+        ],
+        locations=[{"name": "Gate", "ambulances": 2, "casualties": {"red": 4, "green": 4}}],
+        facilities=[
+            {"name": "Centre", "beds": 4},
+            {"name": "Clinic", "beds": 2, "accepts": ["green"]},
+        ],
+        travel={"times": [[10, 5]]},
+    )
+    rows = [{"class": "red", "facility": "Centre", "casualties": 1, "repeat": True}]
+    printed = " ".join(str(casevac.stress(s, schedule=rows, replications=20)).split())
+    assert printed.startswith(
+        "With Centre closed, 4 casualties are never treated, and no red casualty survives. No list"
+    )
