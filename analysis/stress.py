@@ -153,9 +153,7 @@ class Stress(Result):
             f"± is half a 95% interval. {RIVAL} is a good dispatcher with live information, who "
             "meets each case afresh. Every other policy keeps what it made of the forecast."
         )
-        return Table(
-            "cases", f"Each case, by how far the plan is below {RIVAL}", columns, rows, note
-        )
+        return Table("cases", f"Each case, beside {RIVAL}", columns, rows, note)
 
     @property
     def _warnings(self) -> list[str]:

@@ -111,6 +111,18 @@ def _strands_anyone(judge: Judge, policy: Scheduled, key: int) -> bool:
     return bool((care["received"] - care["treated"]).sum() >= _TRACED_RUNS / 2)
 
 
+def _without_first_laps(maker: ListMaker, rows: list[Row]) -> list[Row]:
+    """If the last class's first rows are just a lap of its round, they only take up paper."""
+    ranks = maker.scenario.incident.ranks
+    last = [row for row in rows if maker.turns[row.triage] == maker.turns[rows[-1].triage]]
+    first = [row._replace(repeats=True) for row in last if not row.repeats]
+    is_spare = len({row.triage for row in last}) == 1 and len(last) < len(rows)
+    is_least_urgent = is_spare and ranks[last[0].triage] == ranks.max()
+    if is_least_urgent and first == [row for row in last if row.repeats]:
+        return [*rows[: -len(last)], *first]
+    return rows
+
+
 def _in_the_files_order(scenario: Scenario, found: Scheduled) -> list[Row]:
     rows = [named(found.scenario, row) | {"repeat": row.repeats} for row in found.rows]
     return list(read_schedule(rows, scenario).rows)
@@ -140,7 +152,7 @@ def make_schedule(
     budget, patience = (runs // 6, 1) if is_sound and lead > _CLEAR_LEAD else (runs // 2, 4)
     best = edited(maker, judge, best, budget, key ^ 4, patience, settled)
     if s.incident.is_uncertain:  # It is not shortened, as it must rotate wherever it may end.
-        best = maker.policy(with_spare_classes(s, best.rows))
+        best = maker.policy(with_spare_classes(s, _without_first_laps(maker, best.rows)))
     else:
         best = _shortened(maker, judge, best, max(runs // 150, 10), key ^ 5)
     return Scheduled.of("schedule", scenario, _in_the_files_order(scenario, best))

@@ -23,7 +23,6 @@ Route = tuple[int, int, int, int]  # Location, class, facility, and the vehicle 
 
 # A wave plan's first rows cover this many times the forecast, as far as they fit on two sheets.
 _LEAST_COVER, _MOST_COVER, _MOST_FIRST_ROWS = 0.9, 1.6, 76
-_LONGEST_NAME, _ROWS_A_SECTION = 20, 8
 _ROUND_ROWS, _OWN_ROUND_ROWS = 20, 3  # For a location's classes together; for a named vehicle.
 _MOST_EXACT_ROWS = 1200
 _START_STEP, _BURST_STEP, _RATE_STEP = 0.04, 0.35, 0.1  # A fair trial; a start's is of the span.
@@ -47,13 +46,6 @@ def _span(pick_ups: list[PickUp]) -> float:
     """About how long the pick-ups go on."""
     times, *_, people = np.array(pick_ups).T
     return 2 * float(np.average(times, weights=people)) or 1.0
-
-
-def _room_for_first_rows(s: Scenario) -> float:
-    """A long name takes two lines, and so does much else on the sheet. Each class has a section."""
-    is_wordy = np.median([len(name) for name in s.facility_names]) > _LONGEST_NAME
-    sections = _ROWS_A_SECTION * max(s.incident.class_count - 3, 0)
-    return max((_MOST_FIRST_ROWS - sections) * (0.65 if is_wordy else 1), _MOST_FIRST_ROWS / 3)
 
 
 def _by_route(scenario: Scenario, pick_ups: list[PickUp]) -> dict[Route, list[tuple[float, float]]]:
@@ -111,9 +103,9 @@ class Tickets:
         if not self._is_endless:
             self._cover, multiple = forecast, np.ceil(loads.sum() / _MOST_EXACT_ROWS)
         else:
-            needed, room = np.bincount(sites, loads)[sites], _room_for_first_rows(scenario)
-            multiple = np.ceil(needed * _LEAST_COVER / room)
-            cover = np.minimum(room * multiple / needed, _MOST_COVER)
+            needed = np.bincount(sites, loads)[sites]
+            multiple = np.ceil(needed * _LEAST_COVER / _MOST_FIRST_ROWS)
+            cover = np.minimum(_MOST_FIRST_ROWS * multiple / needed, _MOST_COVER)
             self._cover = np.ceil(cover * forecast).astype(np.int64)
         is_named = self._rows["kind"] != ANY_VEHICLE
         self._rows["casualties"] = seats * np.where(is_named, 1, multiple)
