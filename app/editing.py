@@ -14,6 +14,7 @@ from .grids import Cell, same_name
 from .maps import point_of, unit_of_map
 from .opening import usual_classes
 from .scenario_grids import matrix_key, names_in, position_keys
+from .times import count_from_the_start
 from .workspace import Data
 
 # For each section: the keys that hold one of its names, a list of them, or numbers by them.
@@ -69,6 +70,8 @@ def write_cell(data: Data, cell: Cell, typed: str | bool) -> None:
             record["survival"] += f" {old}"  # The old name said which curve it was.
     if path[:2] == ("scenario", "uncertainty"):
         typed = str(typed).strip() or "1"
+    if path == ("scenario", "start"):
+        count_from_the_start(draft)
     cell.write(data, typed)
     record = draft[path[1]][path[2]] if path[:2] == ("scenario", "facilities") else draft
     for pair in _RIVALS.items() if path[:2] != ("scenario", "classes") else ():

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ..scenarios.fields import FieldPath
 from ..scenarios.quantities import name_key
+from .times import readable
 from .wording import Fault, sentence
 
 Kind = Literal["value", "text", "list", "flag", "choice", "member"]
@@ -30,6 +31,9 @@ class Field:
     triage: str | None = None
     classes: Sequence[str] = ()
     is_for_each: bool = False
+    # For a column of times: their unit, and the time of day at the start if they are moments.
+    time_unit: str = ""
+    start: str | None = None
 
 
 def at(data: Any, path: FieldPath) -> Any:
@@ -81,6 +85,12 @@ class Cell:
     label: str
     value: Any = None
     fault: str = ""
+    implied: str = ""  # What is in use while it is empty, if that differs from row to row.
+
+    @property
+    def blank(self) -> str:
+        """What it means when it is empty."""
+        return self.implied or self.field.blank
 
     @property
     def path(self) -> FieldPath:
@@ -110,6 +120,8 @@ class Cell:
             return ", ".join(value or ())
         if f.kind == "choice":
             return next((c for c in f.choices if same_name(value, c)), as_text(value))
+        if f.time_unit:
+            value = readable(value, f.time_unit, f.start)
         return as_text(self._by_class(value).get(f.triage) if f.triage else value)
 
     def write(self, data: Any, typed: str | bool) -> None:

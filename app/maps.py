@@ -54,10 +54,12 @@ def map_of(
     hospital_notes: Sequence[str] = (),
     flows: Floats | None = None,
     largest: float | None = None,
+    weights: Floats | None = None,
 ) -> Data:
     """The places, each with a note, and the flows by site and hospital.
 
-    A scenario with no positions is drawn as a diagram, with its sites on the left.
+    A scenario with no positions is drawn as a diagram, with its sites on the left. Hospitals are
+    labelled in falling order of `weights`, or else of their flows.
     """
     keys, places = position_keys(draft), []
     for side, (section, notes) in enumerate(
@@ -75,4 +77,8 @@ def map_of(
             for i, j in np.argwhere(flows > _SLIGHT * top).tolist()
         ]
     kind = "diagram" if not keys else "plane" if keys[0] == "x" else "globe"
-    return {"kind": kind, "unit": unit_of_map(draft), "places": places, "flows": lines}
+    if weights is None:
+        weights = np.zeros(0) if flows is None else flows.sum(axis=0)
+    foremost = [sites + j for j in np.argsort(-weights, kind="stable").tolist() if weights[j] > 0]
+    drawn = {"places": places, "flows": lines, "foremost": foremost}
+    return {"kind": kind, "unit": unit_of_map(draft), **drawn}

@@ -24,7 +24,7 @@ from .maps import shape_of
 from .opening import TOO_LARGE, UPLOAD_LIMIT
 from .scenario_grids import names_in
 from .screens import build, learn, plan, practise, update
-from .wording import AppWords, logged, sentence
+from .wording import AppWords, logged, reworded, reworded_table, sentence
 from .workspace import Data, Workspace
 
 SCREENS: dict[str, ModuleType] = {
@@ -44,6 +44,7 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.globals |= {"shape_of": shape_of, "disclaimer": DISCLAIMER, "screens": list(SCREENS)}
 _TEMPLATES.globals |= {"upload_limit": UPLOAD_LIMIT, "too_large": TOO_LARGE}
+_TEMPLATES.filters |= {"reworded": reworded, "reworded_table": reworded_table}
 
 
 def _drawn(workspace: Workspace, screen: str, query: Mapping[str, str], **said: str) -> str:
@@ -147,11 +148,17 @@ def _saved(request: Request) -> Response:
 
 def _made(request: Request) -> Response:
     screen, key, name = (request.path_params[part] for part in ("screen", "key", "name"))
-    results: Any = request.app.state.workspace.results.get(screen)
+    workspace = request.app.state.workspace
+    results: Any = workspace.results.get(screen)
     files = results[key].files if isinstance(results, dict) and key in results else {}
     if name not in files:
         raise HTTPException(404, "That file is no longer there. Make it again in the app.")
-    return _download(files[name], name)
+    if key != SCREENS[screen].present_key(workspace):  # On paper, nothing would show its age.
+        raise HTTPException(
+            409, "That file is out of date after an edit. Make it again in the app."
+        )
+    is_page = name.endswith(".html")
+    return _download(reworded(files[name].decode()).encode() if is_page else files[name], name)
 
 
 def _static(request: Request) -> Response:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..scenarios.schema import MATRICES
-from .grids import Field, Grid, rows_of
-from .workspace import Data
+from .grids import Field, Grid, at, rows_of
+from .workspace import Data, checked
 
 COUNT = "Type a whole number, 0 or more."
 _NAME = Field("Name", ("name",), "Type a name of its own.", "text")
@@ -48,7 +48,8 @@ def by_class(draft: Data, heading: str, key: str, **more: Any) -> list[Field]:
 def _length(draft: Data, heading: str, *key: str, blank: str = "") -> Field:
     unit = draft["time_unit"]
     hint = f"Type a number of {unit}, or a time such as 1 h 30 min."
-    return Field(f"{heading} ({'min' if unit == 'minutes' else 'h'})", key, hint, blank=blank)
+    heading += f" ({'min' if unit == 'minutes' else 'h'})"
+    return Field(heading, key, hint, blank=blank, time_unit=unit)
 
 
 def moment(draft: Data, heading: str, key: str) -> Field:
@@ -56,7 +57,8 @@ def moment(draft: Data, heading: str, key: str) -> Field:
     clock = ", or a time of day such as 14:20" if draft.get("start") else ""
     hint = f"Type the {draft['time_unit']} since the start{clock}."
     heading = _length(draft, heading).heading
-    return Field(f"{heading[:-1]} or hh:mm)" if clock else heading, (key,), hint)
+    heading = f"{heading[:-1]} or hh:mm)" if clock else heading
+    return Field(heading, (key,), hint, time_unit=draft["time_unit"], start=draft.get("start"))
 
 
 def choice(draft: Data, heading: str, key: str, section: str, blank: str = "") -> Field:
@@ -96,10 +98,9 @@ def _hospitals(draft: Data) -> Grid:
         return [field] if is_usual or field.key[0] in used else []
 
     has_needs = any(c.get("needs") for c in draft.get("classes", ()))
-    is_shared = draft.get("free_bed_share") is not None
     fields = [
         _NAME,
-        Field("Beds", ("beds",), COUNT, blank="a share" if is_shared else ""),
+        Field("Beds", ("beds",), COUNT),
         *if_used(Field("All its beds", ("total_beds",), COUNT)),
         *(Field("Takes", ("accepts",), "", "member", triage=c, classes=roots) for c in roots),
         *by_class(draft, "Limit", "limit", blank="none"),
@@ -118,7 +119,15 @@ def _hospitals(draft: Data) -> Grid:
         "Beds are how many it can treat at once, and 0 closes it. A limit is the most that it has "
         "agreed to take in all."
     )
-    return _records(draft, "facilities", "Hospitals", "hospital", note, fields)
+    if any("beds" not in hospital for hospital in draft["facilities"]):
+        note += (
+            " Beds in grey come from the share in Settings, or the limit, until you type your own."
+        )
+    grid = _records(draft, "facilities", "Hospitals", "hospital", note, fields)
+    if scenario := checked(draft).scenario:
+        for row, beds in zip(grid.rows, scenario.incident.document.free_beds(), strict=True):
+            row.cells[1].implied = "" if "beds" in at(draft, row.record[1:]) else str(beds)
+    return grid
 
 
 def _vehicles(draft: Data) -> Grid:
@@ -192,7 +201,8 @@ def _trips(draft: Data) -> Sequence[Grid]:
         enumerate(names_in(draft, "facilities")),
         enumerate(names_in(draft, "locations")),
     )
-    fields = [Field(name, (j,), hint, blank="no route") for j, name in hospitals]
+    timed = unit if key == "times" else ""
+    fields = [Field(name, (j,), hint, blank="no route", time_unit=timed) for j, name in hospitals]
     rows = rows_of(((("scenario", "travel", key, i), name) for i, name in sites), fields)
     note = f"One-way {what}, from each site to each hospital. Moving a place does not change them."
     return [Grid("trips", "Trips", note, fields, rows, is_headed=True)]

@@ -15,6 +15,7 @@ from ..scenarios.files.reading import example_paths, examples, load
 from ..scenarios.scenario import Scenario
 from .jobs import Job
 from .store import Store, digest
+from .times import needing_a_start
 from .wording import Fault, faults_of
 
 Data = dict[str, Any]
@@ -40,8 +41,11 @@ def example(name: str) -> Scenario:
 
 @lru_cache(8)
 def _checked(text: str) -> Checked:
+    draft = json.loads(text)
+    if faults := needing_a_start(draft, "scenario", draft.get("start")):
+        return Checked(None, faults, digest(text))
     try:
-        scenario = Scenario(**json.loads(text))
+        scenario = Scenario(**draft)
     except CasevacError as error:
         return Checked(None, faults_of(error, "scenario"), digest(text))
     return Checked(scenario, [], digest(scenario.to_dict()))

@@ -65,11 +65,15 @@ def _example(workspace: Workspace, form: Data) -> str:
     return _opened(workspace, (example(form["example"]).to_dict(), []))
 
 
-def _set(workspace: Workspace, form: Data) -> None:
+def _set(workspace: Workspace, form: Data) -> str | None:
+    start = workspace.data["scenario"].get("start")
     with workspace.editing() as data:
         if not (cell := find_cell(scenario_grids(data["scenario"]), form["cell"])):
             raise InputError("That cell is no longer there, so nothing was entered.")
         editing.write_cell(data, cell, form["value"])
+    if start and workspace.data["scenario"].get("start") not in (start, None):
+        return "The vehicles' times and the timeline have moved with the start."
+    return None
 
 
 def _add(workspace: Workspace, form: Data) -> str:

@@ -40,6 +40,7 @@ class Slider(NamedTuple):
     low: float
     high: float
     step: float
+    note: str = ""
 
 
 def _sliders(s: Scenario, query: Mapping[str, str]) -> list[Slider]:
@@ -53,9 +54,13 @@ def _sliders(s: Scenario, query: Mapping[str, str]) -> list[Slider]:
     def count(name: str, text: str, usual: Any) -> Slider:
         return slider(name, text, int(usual), 0, max(3 * int(usual), 6), 1)
 
+    urgency = slider("urgency", "Urgency (× the discount rate)", 1, 0.1, 4, 0.1)
+    half_life = f"{math.log(2) / (s.discount_rate * urgency.value):,.4g} {s.time_unit}"
+    haste = f"How fast delay costs: a treatment's worth now halves every {half_life}."
+    flexible = count("flexible", "Flexible ambulances", s.flexible_ambulances)
     return [
-        slider("urgency", "Discount rate ×", 1, 0.1, 4, 0.1),
-        count("flexible", "Flexible ambulances", s.flexible_ambulances),
+        urgency._replace(note=haste),
+        flexible._replace(note="These may serve any site. Each carries one casualty."),
         *(
             count(f"a{i}", f"Ambulances at {n}", s.ambulances[i])
             for i, n in enumerate(s.location_names)
@@ -104,7 +109,9 @@ def _told(step: Data) -> str:
     ]
     for key, fleet in (("rho", "the site's own"), ("theta", "the flexible")):
         stops = [
-            f"{why} ({name})" for name, why in _STOPS.items() if name in step[f"{key}_stopped_by"]
+            f"{why} (the paper's constraint {name})"
+            for name, why in _STOPS.items()
+            if name in step[f"{key}_stopped_by"]
         ]
         if stops:
             share = f"{100 * step[key]:.3g}% of" if step[key] else "none of"
@@ -122,8 +129,9 @@ def _prices(comparison: Comparison, exact: ShadowPrices) -> Table:
     rows += [[f"An ambulance at {name}", float(a), float(b)] for name, a, b, there in own if there]
     rows += [["A flexible ambulance", *flexible]] if s.flexible_ambulances else []
     note = (
-        "An exact price is a shadow price: the objective's slope in that resource. Where the slope "
-        "changes at this very number, it lies between the two slopes. Greedy's prices prove that "
+        "An exact price, or shadow price, is how fast the best plan's value rises as you add a "
+        "little of that resource. At 0, more would not help. Where adding a little gains less than "
+        "removing a little loses, the price lies between the two. Greedy's prices prove that "
         f"no plan can earn more than {comparison.greedy_bound:.5g}."
     )
     columns = [
@@ -154,6 +162,8 @@ def view(workspace: Workspace, query: Mapping[str, str]) -> Data:
     shown |= {
         "sliders": sliders,
         "is_pooled": scenario.is_pooled,
+        "vehicles": sum(kind.count for kind in scenario.incident.kinds),
+        "seats": int(base.ambulances.sum()) + base.flexible_ambulances,
         "title": scenario.name or "Untitled",
     }
     if not any(slider.value for slider in sliders[1 : 2 + len(base.locations)]):

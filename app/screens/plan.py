@@ -47,6 +47,11 @@ class Planned:
     refusals: dict[str, str] = field(default_factory=dict)
 
 
+def present_key(workspace: Workspace) -> str:
+    """The key of a plan that is not out of date."""
+    return workspace.checked.key
+
+
 def list_files(schedule: "Schedule") -> dict[str, bytes]:
     """A list as a sheet to print, and as a table."""
     from ...reports.page.schedule import write_schedule
@@ -56,7 +61,7 @@ def list_files(schedule: "Schedule") -> dict[str, bytes]:
 
 
 def _draw(plan: Planned, solution: "Solution") -> None:
-    s, answer = plan.scenario, solution._answer
+    s, answer, weights = plan.scenario, solution._answer, None
     if not (answer and answer.traffic and answer.traffic.on_routes is not None):
         flows, unit = solution.plans["st-f"].flows, s.time_unit[:-1]
         notes = [f"{rate:.3g} per {unit}" * bool(rate) for rate in flows.sum(axis=0)]
@@ -73,8 +78,11 @@ def _draw(plan: Planned, solution: "Solution") -> None:
         )
         notes = [text + "%" * (answer.is_in_shares and bool(text)) for text in texts]
         flows = answer.traffic.on_routes
+        # A hospital matters by its share of a class, and more so for a more urgent class.
+        shares = sent / sent.sum(axis=1, keepdims=True).clip(1e-9)
+        weights = (shares.T / range(1, len(shares) + 1)).max(axis=1)
         plan.map_note = "Lines and numbers show those who are sent to each hospital, on average."
-    plan.map = map_of(plan.draft, (), notes, flows)
+    plan.map = map_of(plan.draft, (), notes, flows, weights=weights)
 
 
 @contextmanager
@@ -203,7 +211,7 @@ def _changes(kept: Data, draft: Data) -> list[str]:
     def texts(version: Data) -> dict[tuple[str, str], dict[str, object]]:
         def shown(cell: Cell) -> object:
             value = cell.read({"scenario": version})
-            return {True: "yes", False: "no", "": "empty"}.get(value, value)
+            return {True: "yes", False: "no", "": cell.blank or "empty"}.get(value, value)
 
         return {
             (grid.title, row.label): {cell.label: shown(cell) for cell in row.cells}

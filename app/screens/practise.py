@@ -104,6 +104,10 @@ def _question(practice: Practice, exercise: "Exercise", query: Mapping[str, str]
         f"{max(f['beds'] - f['in_beds'], 0)} of {f['beds']} free" if f["beds"] else "closed"
         for f in question["facilities"]
     ]
+    # Those that may be chosen are named first: the hint's, and then the nearest.
+    weights = np.array([1 / (1 + trips[n]["time"]) if n in trips else 0 for n in s.facility_names])
+    if hint:
+        weights[s.facility_names.index(hint["facility"])] = 2
     return {
         "question": question,
         "sites": {site["name"]: site for site in question["locations"]},
@@ -114,7 +118,7 @@ def _question(practice: Practice, exercise: "Exercise", query: Mapping[str, str]
         "has_limits": s.incident.has_limits,
         "is_hinted": is_hinted,
         "hint": hint,
-        "map": map_of(practice.draft, people, beds),
+        "map": map_of(practice.draft, people, beds, weights=weights),
         "now": moment_text(question["time"], s.time_unit, s.start),
         "minutes": 1 if s.time_unit == "minutes" else 60,
         "classes": s.class_names,

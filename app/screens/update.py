@@ -17,6 +17,7 @@ from ..jobs import Job
 from ..opening import uploaded
 from ..scenario_grids import COUNT, by_class, choice, moment
 from ..store import digest
+from ..times import needing_a_start
 from ..wording import Fault, faults_of
 from ..workspace import Data, Workspace
 from .plan import Planned, list_files, plans_of
@@ -123,6 +124,8 @@ def _grids(draft: Data, now: Data, s: Scenario) -> list[Grid]:
 
 
 def _check(s: Scenario, now: Data) -> tuple[list[Fault], list[str]]:
+    if faults := needing_a_start(now, "now", s.start):
+        return faults, []
     try:
         warnings = under_way(s, _as_keys(now)).warnings
     except CasevacError as error:
@@ -132,6 +135,12 @@ def _check(s: Scenario, now: Data) -> tuple[list[Fault], list[str]]:
 
 def _key(workspace: Workspace, now: Data) -> str:
     return digest([workspace.checked.key, now])
+
+
+def present_key(workspace: Workspace) -> str | None:
+    """The key of a list that is not out of date."""
+    s = workspace.checked.scenario
+    return _key(workspace, _situation(workspace.data, s)) if s else None
 
 
 def _latest(workspace: Workspace) -> Planned | None:

@@ -6,6 +6,7 @@ const page = document.getElementById("page");
 const offline = document.getElementById("offline");
 const queue = []; // Requests yet to be answered. An empty one only draws the page again.
 const typing = new WeakSet(); // Cells whose text has not been sent.
+const ONCE = "[data-do]:not(#undo, #redo), form button"; // A double-click or a held key presses these once.
 let isSending = false;
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -147,7 +148,10 @@ page.addEventListener("click", async (event) => {
   const { target } = event;
   const button = target.closest("button");
   const link = target.closest("a[href]:not([target])");
-  if (link && queue.some(Boolean)) {
+  if (event.detail > 1 && button?.matches(ONCE)) {
+    // The page may have changed since the first click, so this one would be a second move.
+    event.preventDefault();
+  } else if (link && queue.some(Boolean)) {
     // The edit that this click has just ended must arrive first.
     event.preventDefault();
     await settled();
@@ -191,6 +195,8 @@ document.addEventListener("keydown", (event) => {
     if (isOwnText || !page.querySelector("#undo")) return;
     event.preventDefault();
     send({ action: event.shiftKey ? "redo" : "undo" });
+  } else if (key === "Enter" && event.repeat && target.matches?.(ONCE)) {
+    event.preventDefault();
   } else if (key === "Escape" && typing.has(target)) {
     typing.delete(target);
     target.value = target.defaultValue;

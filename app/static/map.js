@@ -3,6 +3,7 @@
 const EQUATOR_KM = 40075;
 const RADIANS = Math.PI / 180;
 const LINE = 14; // The height of a line of a label, in pixels.
+const FOREMOST = 4; // This many hospitals are labelled before the sites, and further off if need be.
 const maps = new WeakMap();
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "600 12px system-ui, sans-serif";
@@ -204,35 +205,41 @@ class PlaceMap {
     taken.push({ x: 0, y: 0, w: this.tools.offsetWidth + 8, h: this.tools.offsetHeight + 8 });
     if (this.data.kind !== "diagram") taken.push({ x: 0, y: this.height - 32, w: 150, h: 32 });
     const [labels, marks] = [add(this.svg, "g"), add(this.svg, "g")];
-    const used = new Set(this.data.flows.flatMap((flow) => [flow.from, flow.to]));
     let unnamed = 0;
     const size = points.length > 30 ? 0.75 : 1;
-    // Where names compete for room, sites come first, and then the hospitals that a plan uses.
-    const rank = (n) => (this.data.places[n].section === "locations" ? 2 : Number(used.has(n)));
-    for (const n of [...points.keys()].sort((a, b) => rank(b) - rank(a))) {
+    // Where names compete for room, they are placed in order of importance.
+    const sites = [...points.keys()].filter((n) => this.data.places[n].section === "locations");
+    const foremost = this.data.foremost.slice(0, FOREMOST);
+    const needed = new Set([...foremost, ...sites.slice(0, FOREMOST)]);
+    for (const n of new Set([...foremost, ...sites, ...this.data.foremost, ...points.keys()])) {
       const [place, [x, y] = []] = [this.data.places[n], points[n] ?? undefined];
       if (!(x > -9 && x < this.width + 9 && y > -9 && y < this.height + 9)) continue;
       const isSite = place.section === "locations";
       const mark = add(marks, "g", { class: place.section, "data-place": n, transform: `translate(${x} ${y}) scale(${size})` });
-      marks.prepend(mark); // The first are on top.
+      if (!isSite) marks.prepend(mark); // Sites are on top, and then the first hospitals.
       add(mark, "title", {}, `${place.name} ${place.note}`);
       add(mark, "circle", { r: 12, class: "reach" });
       add(mark, isSite ? "circle" : "rect", isSite ? { r: 8 } : { x: -7, y: -7, width: 14, height: 14, rx: 2 });
       add(mark, "path", { d: isSite ? "M0-5V5M-4.3-2.5l8.6 5M-4.3 2.5l8.6-5" : "M-3-4v8M3-4v8M-3 0h6" });
-      const name = [...place.name].length > 28 ? `${[...place.name].slice(0, 27).join("")}…` : place.name;
+      const cut = (most) => ([...place.name].length > most ? `${[...place.name].slice(0, most - 1).join("")}…` : place.name);
       const isLeft = isSite && this.data.kind === "diagram";
-      const wordings = [[name, place.note].filter(Boolean), [name]];
-      unnamed += !wordings.some((lines) => this.label(labels, lines, x, y, isLeft, taken));
+      const wordings = [[cut(28), place.note], [cut(18), place.note], [cut(28)]].map((lines) => lines.filter(Boolean));
+      unnamed += !wordings.some((lines) => this.label(labels, lines, x, y, isLeft, taken, needed.has(n)));
     }
     const more = `Zoom in for ${unnamed} more name${unnamed > 1 ? "s" : ""}`;
     if (unnamed) add(this.svg, "text", { class: "aside", x: this.width - 8, y: this.height - 8, "text-anchor": "end" }, more);
   }
 
-  label(parent, lines, x, y, isLeft, taken) {
+  label(parent, lines, x, y, isLeft, taken, isNeeded) {
     const [w, h] = [Math.max(...lines.map((line) => ruler.measureText(line).width)), LINE * lines.length];
     const sides = [[11, -h / 2], [-11 - w, -h / 2]];
     const corners = (gap) => [[gap, gap], [gap, -gap - h], [-gap - w, gap], [-gap - w, -gap - h]];
     const offsets = [...(isLeft ? sides.reverse() : sides), [-w / 2, -10 - h], [-w / 2, 10], ...corners(12), ...corners(26)];
+    for (const gap of isNeeded ? [26, 42, 58, 74, 90, 120] : []) {
+      // Above or below, and slid sideways until it is within the map.
+      const right = Math.max(2 - x, Math.min(-w / 2, this.width - 2 - w - x));
+      offsets.push([right, -gap - h], [right, gap], ...corners(gap));
+    }
     const others = taken.filter((other) => other.mark !== `${[x, y]}`);
     const box = offsets
       .map(([right, down]) => ({ x: x + right, y: y + down, w, h }))

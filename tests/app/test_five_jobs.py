@@ -77,8 +77,10 @@ def test_plan(tab, context):
     drawn = sum(float(size) for route, _, size in flows if route.endswith("General"))
     assert drawn == pytest.approx(answer["casualties_to"]["General"], abs=0.03)
     assert [row[1:] for row in tab.rows("#list")] == listed(schedule)
+    assert [word for word in ("casevac advise", "--", "schedule") if word in tab.text("main")] == []
     cases = casevac.stress(scenario, schedule=schedule).to_dict()["cases"]
     values = {(c["case"], name): p["value"] for c in cases for name, p in c["policies"].items()}
+    values = {(case, name.replace("schedule", "the list")): v for (case, name), v in values.items()}
     assert len(stressed := tab.rows("#stress")) == len(values)
     assert all(shown_as(values[case, name], value) for case, name, value, *_ in stressed)
     for link, words in (("Open the sheet to print", "Bridge"), ("Open the report", "Send about")):
@@ -92,6 +94,7 @@ def test_plan(tab, context):
     tab.type("General, Beds", "1")
     tab.go("/plan")
     assert "Out of date" in tab.text("#stale")
+    assert page.locator("a[href^='/files']").count() == 0
     assert tab.text("#versions li") == "General, Beds: from 3 to 1"
     page.click("#make")
     page.wait_for_selector("#versions table", timeout=0)
@@ -139,6 +142,15 @@ def test_practise(tab):
         exercise.send("Mercy", "yellow", "Bridge")
     page.reload()
     assert "4 ■ yellow" in tab.text(".hospitals tr:has-text('Mercy')")
+    # The second click of a double-click comes once the next decision is on the page.
+    page.get_by_role("button", name="Wait").hover()
+    for clicks in (1, 2):
+        page.mouse.down(click_count=clicks)
+        page.mouse.up(click_count=clicks)
+        tab.settle()
+        page.get_by_role("button", name="Wait").hover()
+    exercise.wait()
+    assert "Decision 4" in tab.text("#question")
     page.select_option("[name=policy]", "nearest")
     tab.click("Hand over")
     exercise.hand_over("nearest")
@@ -283,6 +295,9 @@ def test_every_screen_fits_a_phone_and_shows_names_as_text(tab, app):
         tab.go(path)
         if path == "/practise":
             tab.click("Start the exercise")
+            assert tab.page.locator(".scroll .hospitals").count() == 0
+            nearest = tab.page.locator(".send").first.inner_text().partition(" to ")[2]
+            assert tab.page.locator(".map .name").first.text_content()[:17] == nearest[:17]
         assert name in tab.text("body")
         assert tab.page.locator("img").count() == 0
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
