@@ -30,6 +30,7 @@ _REWORDED = {
     r" \(“--[a-z-]+” on the command line[^()<]*\)": "",
     r"; “(?:casevac |--)[^.;<]* (?:gives one|runs it anyway)\.": ".",
     rf"the time of day at time 0(?: as start|, such as start = {_QUOTE}14:05{_QUOTE})": START,
+    r"(<tr><t[dh][^<>]*>)schedule(?=</t[dh]>)": r"\1the list",
     r"give sent or a log\.": "enter those casualties in “Sent so far”, under Update.",
     r"en_route, arrived_since_report and report_age are read by `casevac advise` alone\.": (
         "The file counts casualties on their way, or says how old the hospital reports are. "

@@ -249,7 +249,12 @@ class PlaceMap {
     const [endX, endY] = [Math.min(Math.max(x, box.x), box.x + w), Math.min(Math.max(y, box.y), box.y + h)];
     if (Math.hypot(endX - x, endY - y) > 12) add(parent, "line", { class: "leader", x1: x, y1: y, x2: endX, y2: endY });
     taken.push({ ...box, x: box.x - 3, w: w + 6 });
-    lines.forEach((line, n) => add(parent, "text", { class: n ? "" : "name", x: box.x, y: box.y + LINE * n + 11 }, line));
+    lines.forEach((line, n) => {
+      // A short line keeps near its own place, or it would seem to belong to a neighbour.
+      const width = ruler.measureText(line).width;
+      const left = Math.max(box.x, Math.min(x - width / 2, box.x + w - width));
+      add(parent, "text", { class: n ? "" : "name", x: left, y: box.y + LINE * n + 11 }, line);
+    });
     return true;
   }
 
