@@ -25,7 +25,6 @@ Maker = Callable[[Floats], Policy]  # From parameters, each scaled so that 1 is 
 _PAIRS, _GENERATIONS = 24, 90
 _CENTRE_TRIALS, _BATCHES = 8, 16
 _TRIALS, _MOST_THREADS = 2 * _PAIRS + _CENTRE_TRIALS, 4  # In a generation.
-_STEP = 4.0
 _MOST_TOGETHER = 100  # Parameters. With more, a trial changes those of one class only.
 _MARGIN = 0.003  # The first class is aimed this far above its floor.
 _ASTRAY, _PATIENCE = 0.03, 6  # This far below its floor for so many generations, turn back.
@@ -84,7 +83,7 @@ class _Guard:
 
 def evolve(
     make: Maker, classes: Ints, judge: Judge, runs: int, key: int, *,
-    is_safe_at_0: bool = False, searches: int = 1,
+    is_safe_at_0: bool = False, searches: int = 1, first_step: float = 4.0,
 ) -> list[Floats]:  # fmt: skip
     """Parameters worth a final trial, after about `runs` replications from all 0.
 
@@ -119,7 +118,7 @@ def evolve(
             astray = astray + 1 if guard.shortfalls.max() > _ASTRAY else 0
             safe = centre if guard.shortfalls.max() <= 2 * _MARGIN else safe
         gains, used = (ups - downs) @ guard.weights(), used + _PAIRS * each
-        step = _STEP * (1 - 0.8 * generation / generations)
+        step = first_step * (1 - 0.8 * generation / generations)
         for own in (tried == part for part in np.unique(tried)):
             # Differences that are only rounding must not steer.
             if (spread := math.sqrt(np.mean(gains[own] ** 2))) > 1e-10 * np.abs(ups[-1]).sum():

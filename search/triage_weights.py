@@ -16,7 +16,7 @@ from ..simulation.setting import Conditions
 from .evolution import evolve
 from .judge import Judge, affordable_runs
 
-EFFORT, UNCERTAIN_EFFORT = 3e8, 6e8
+EFFORT, UNCERTAIN_EFFORT = 4.5e8, 6e8
 ALLOWANCE = 0.006  # The share of the first class that it may lose if the incident is uncertain.
 _WEIGHT_STEP, _BIAS_STEP = 0.12, 0.09  # A fair trial; a bias's is a share of a typical trip.
 _NOT_FITTED = "soonest-bed ran in its place, {}."
@@ -88,6 +88,6 @@ def guided_policy(
         return replace(rival, remark=_NOT_FITTED.format(reason))
     if conditions.is_order_free:
         _choose_orders(guides, judge, max(runs // 300, 4), key ^ 3)
-    found = evolve(guides.policy, guides.classes, judge, runs, key, is_safe_at_0=True)
+    found = evolve(guides.policy, guides.classes, judge, runs, key, is_safe_at_0=True, first_step=6)
     rival = replace(rival, remark=_NOT_FITTED.format("having done as well in trial runs"))
     return judge.best([rival, *map(guides.policy, found)], max(runs // 60, 10), key ^ 1)

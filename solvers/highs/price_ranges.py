@@ -38,7 +38,7 @@ def whole_ranges(session: Session, answer: Answer, of_the_basis: Floats) -> Floa
     priced = p.coefficients * duals[p.rows]
     sizes = np.abs(p.cost) + p.by_column(np.abs(priced))
     is_held = np.abs(p.cost - p.by_column(priced)) > _CANCELLED * sizes
-    is_tight = p.by_row(1.0 * (np.abs(priced) > _CANCELLED * sizes[p.columns])) > 0
+    is_tight = p.by_row((np.abs(priced) > _CANCELLED * sizes[p.columns]).astype(float)) > 0
     is_equation = p.row_lower == p.row_upper
     if (is_held | (p.lower == p.upper)).sum() + (is_tight | is_equation)[rows].sum() >= len(sizes):
         return ranges  # No other plan ties.
