@@ -28,7 +28,7 @@ from .schedule import WAVE_ALLOWANCE, Planner, make_schedule
 SHARE_WORTH_A_CHANGE, LEAST_WORTH_A_CHANGE = 0.02, 0.05  # Of what is at stake; in survivors.
 FEWER_UNTREATED, FEWER_OVER_LIMIT = 0.5, 1.0  # Casualties, on average.
 
-_SHARE_OF_EFFORT, _SHARE_OF_WAVE_EFFORT = 0.25, 0.08  # Of a search that is made in advance.
+_SHARE_OF_EFFORT, _SHARE_OF_WAVE_EFFORT = 0.25, 0.055  # Of a search that is made in advance.
 _EDITING_EFFORT, _TRIAL_EFFORT, _FEWEST_TRIAL_RUNS = 6e7, 3e6, 60
 _NEXT_TO_NOTHING = 0.1  # The share of the least gain that a class's old rows may cost.
 _ROUNDING = 1e-9
