@@ -17,6 +17,7 @@ from .release import release_environment
 from .timing import Timer, check_agreement, show, show_ratio
 
 BOUND = "simulate", "--policies", "nearest", "--replications", "10", "--bound"
+_KEPT = 0.01  # Two searches end at different points, which may differ by this share.
 _FINITE = "solve", "--evaluate", "finite", "--policies", "pih-g"
 
 
@@ -84,7 +85,7 @@ def saved(scenario: dict[str, Any]) -> Iterator[Path]:
 
 
 def _check(ours: Any, theirs: Any) -> None:
-    """Exact values to 1e-9, and the bound to 0.1%. What is searched for may be better."""
+    """Exact values to 1e-9, and the bound to 0.1%. A search's value is shown, as it may differ."""
     ours, theirs = (data.get("evaluation", data) for data in (ours, theirs))
     check_agreement("Replications", ours.get("replications", 0), theirs.get("replications", 0), 0)
     for name, before in theirs["policies"].items():
@@ -92,9 +93,15 @@ def _check(ours: Any, theirs: Any) -> None:
         if name.startswith("st-") and now.get("classes"):
             continue  # In the release, the static plans stall once there are classes.
         margin = 2 * np.hypot(*(side.get("half_width", 0) for side in (now, before)))
-        is_searched = name in ("lookahead", "schedule")
-        best = min(now["value"], before["value"]) if is_searched else now["value"]
-        check_agreement(f"The release's {name}", before["value"], best, margin + 1e-9 * best)
+        if name in ("lookahead", "schedule") and before.get("classes"):
+            urgent = [
+                sum(x["classes"][k]["value"] for k in ("red", "yellow")) for x in (now, before)
+            ]
+            show(f"  {name}: red and yellow survivors, now ÷ the release", urgent[0] / urgent[1])
+            check_agreement(f"The release's {name}", min(urgent), urgent[1], _KEPT * urgent[1])
+        else:
+            best = min(now["value"], before["value"]) if name == "lookahead" else now["value"]
+            check_agreement(f"The release's {name}", best, before["value"], margin + 1e-9 * best)
     for key, share in (("optimum", 1e-9), ("upper_bound", 1e-3)):
         if theirs.get(key):
             check_agreement(f"The release's {key}", ours[key], theirs[key], share * ours[key])

@@ -41,7 +41,7 @@ def show_ratio(what: str, top: Timer, bottom: Timer, target: str = "", pairs: in
 def show(what: str, figure: float, unit: str = "×", target: str = "") -> None:
     """Print one line of results."""
     print(
-        f"  {what:68}{figure:10.3g} {unit}{f'  (target: {target})' if target else ''}", flush=True
+        f"  {what:68}{figure:10.4g} {unit}{f'  (target: {target})' if target else ''}", flush=True
     )
 
 

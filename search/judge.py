@@ -6,13 +6,14 @@ information, and sometimes none can. Then a loss to that class counts many times
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..core import progress
 from ..core.arrays import Floats
+from ..core.parallel import run_in_parallel
 from ..models.pace import survival_at
 from ..policies.catalogue import built_in
 from ..policies.plans import Plans
@@ -111,6 +112,9 @@ class Judge:
     def best(self, finalists: list[Candidate], runs: int, key: int) -> Candidate:
         """The first of greatest score. Those far behind after a quarter of the runs drop out."""
         for stage in (runs // 4, runs) if len(finalists) > 5 and runs >= 80 else (runs,):
-            scores = np.array([self.trial(finalist, stage, key).score for finalist in finalists])
+            jobs = {n: partial(self.sample, each, stage, key) for n, each in enumerate(finalists)}
+            with progress.unreported():
+                samples = run_in_parallel("", jobs).values()
+            scores = np.array([self.verdict(sample, key).score for sample in samples])
             finalists = [finalists[n] for n in np.argsort(-scores, kind="stable")[:4]]
         return finalists[0]

@@ -2,6 +2,7 @@
 
 import math
 
+import highspy
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -16,7 +17,7 @@ from .checking import duality_gap
 from .failures import Deadline
 from .highs.interface import Session
 from .highs.linear import solve_linear
-from .highs.pricing import LOOSEST, TOLERANCES, priced_bound
+from .highs.pricing import LOOSEST, QUICK, TOLERANCES, priced_bound
 from .program import Answer, Program
 from .solution import load_values
 
@@ -44,11 +45,14 @@ def upper_bound(scenario: Scenario) -> float:
 
 def _solved(session: Session) -> float:
     program = session.program
-    run = session.run(**TOLERANCES)
+    run = session.run(**TOLERANCES, **QUICK)
     x, gap = run.x, math.inf
     if x is not None and run.duals is not None:
         gap = duality_gap(program, x, run.duals)[0]
     if x is None or gap > LOOSEST * abs(program.cost @ x):
+        session.highs.clearSolver()
+        for name in QUICK:
+            session.highs.setOptionValue(name, getattr(highspy.HighsOptions(), name))
         x, gap = solve_linear(session).x, 0.0
     load_values(program, Answer(x, 0.0))
     # With the gap added this is the dual's objective, a bound whatever HiGHS's tolerances left.

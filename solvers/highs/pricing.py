@@ -21,7 +21,7 @@ TOLERANCES = {"primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance"
 LOOSEST = 1e-4  # The duality gap that may be left in a bound, as a share of it.
 _CLOSED, _NOTHING = 1e-8, 1e-9  # A gap as a share of the bound; and of the greatest worth.
 # The rows are already scaled, and HiGHS would work out its exact edge weights anew in each round.
-_QUICK = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+QUICK = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 _LEAST_OFFERED = 150  # Pick-ups in one round.
 
 
@@ -92,7 +92,7 @@ def priced_bound(lp: BoundProgram) -> float:
     if (unit := float(lp.worth.max())) <= 0:
         return lp.later
     lp = lp._replace(worth=lp.worth / unit, later=lp.later / unit)
-    for options in (_QUICK, {}):
+    for options in (QUICK, {}):
         bound, gap = _bound_and_gap(lp, options)
         if gap <= LOOSEST * bound + _NOTHING:
             return bound * unit
