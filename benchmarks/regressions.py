@@ -31,6 +31,7 @@ _WORK = {
     "finite, every policy": "exact('las-vegas', evaluate='finite')",
     "unlimited": "exact(unlimited, policies='pih-g,optimal', queue_limit=29)",
     "simulating boston": "simulated('boston', 'shortest-wait', 20000)",
+    "simulating rail-crash": "simulated('rail-crash', 'soonest-bed', 10000)",
     "simulating 50 × 30": "simulated(large, 'pih-g', 200)",
     "advice at 50 × 30": "len(casevac.advise(large).to_frame()), 0",
 }
