@@ -14,14 +14,14 @@ _FACILITIES = 2  # The nearest, taken in turn.
 
 def _rows_for(s: Scenario, k: int) -> list[Row]:
     incident, rows, load = s.incident, [], max(load_of(s, ANY_VEHICLE, k), 1)
-    is_unlimited = (incident.limits[:, incident.document.lineage(k)] >= NO_LIMIT).all(axis=1)
+    limits = incident.limits[:, incident.document.lineage(k)]
     for i in range(len(s.locations)):
         able = [
             j
             for j in incident.driving_times[i].argsort(kind="stable").tolist()
             if any(incident.can_serve(kind, i, j, k) for kind in incident.kinds)
         ]
-        able = [j for j in able if is_unlimited[j]] or able  # A round goes on for ever.
+        able = [j for j in able if limits[j].min() >= NO_LIMIT] or able  # A round never ends.
         rows += [Row(i, k, j, load, ANY_VEHICLE) for j in able[:_FACILITIES]]
     return [*rows, *(row._replace(repeats=True) for row in rows)]
 

@@ -22,6 +22,7 @@ LOOSEST = 1e-4  # The duality gap that may be left in a bound, as a share of it.
 _CLOSED, _NOTHING = 1e-8, 1e-9  # A gap as a share of the bound; and of the greatest worth.
 # The rows are already scaled, and HiGHS would work out its exact edge weights anew in each round.
 QUICK = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+_MOST_FOR_QUICK = 2000  # Fleets × routes. With many more, exact weights repay their cost.
 _LEAST_OFFERED = 150  # Pick-ups in one round.
 
 
@@ -92,7 +93,7 @@ def priced_bound(lp: BoundProgram) -> float:
     if (unit := float(lp.worth.max())) <= 0:
         return lp.later
     lp = lp._replace(worth=lp.worth / unit, later=lp.later / unit)
-    for options in (QUICK, {}):
+    for options in (QUICK, {}) if len(lp.pick_ups.rows) <= _MOST_FOR_QUICK else ({},):
         bound, gap = _bound_and_gap(lp, options)
         if gap <= LOOSEST * bound + _NOTHING:
             return bound * unit
