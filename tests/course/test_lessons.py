@@ -29,7 +29,9 @@ def test_a_solved_lesson_runs_in_jupyter_and_draws(number, tmp_path, monkeypatch
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert [output for output in outputs if output.get("name") == "stderr"] == []
-    assert outputs[-1].text == f"{len(parts)} of {len(parts)} right.\n"
+    last = [cell.outputs for cell in cells if cell.get("outputs")][-1]
+    # Jupyter may deliver one printed line in two pieces.
+    assert "".join(output.text for output in last) == f"{len(parts)} of {len(parts)} right.\n"
     assert re.search(r"\*\*Aims\.\*\*.*\*\*Time\.\*\* \d+ minutes", cells[0].source, re.DOTALL)
 
 
