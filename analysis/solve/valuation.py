@@ -118,6 +118,8 @@ class Valuation:
         if self.exact.errors:
             columns.append(Column("error", "Error", 2))
             note += " Error estimates what the queue limit changes."
+        if any(name.startswith(("st-", "pih-")) for name in self.names):
+            note += " In a name, st is a static plan, and pih the policy improvement heuristic."
         rows = [[name, *(f[c.key] for c in columns)] for name, f in self.figures().items()]
         title, columns = "Value of each policy", [label("policy"), *columns]
         table = Table("policies", title, columns, rows, note, labels_of(self.figures()))
